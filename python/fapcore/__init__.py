@@ -1,0 +1,15 @@
+"""fapcore gives each radio link a frequency so that interference is least."""
+
+from fapcore._errors import InputError
+from fapcore._model.evaluate import evaluate
+from fapcore._model.problem import Problem
+from fapcore._result import Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Problem",
+    "Result",
+    "evaluate",
+]

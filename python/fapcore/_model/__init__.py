@@ -1,0 +1,1 @@
+"""The problem, in the user's own labels and units, and what a plan for it costs."""

@@ -1,0 +1,57 @@
+"""Figures that describe a scenario."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fapcore._errors import check_number
+from fapcore._model.tables import Arrays, Kind
+from fapcore._model.ticks import from_ticks
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """A scenario's size and shape.
+
+    `co_site_share` is the fraction of separations that are co-site, `density` the fraction of
+    link pairs that are constrained, and `log10_plans` the logarithm of the number of plans.
+    """
+
+    links: int
+    frequencies: int
+    constraints: int
+    hard_constraints: int
+    co_site_share: float
+    spectrum_span: float
+    largest_degree: int
+    largest_co_site_separation: float
+    largest_far_site_separation: float
+    density: float
+    log10_plans: float
+
+
+def measure(arrays: Arrays, co_site: float) -> Metrics:
+    """The metrics of a problem, where separations above `co_site` are co-site."""
+    check_number("co_site", co_site, least=0)
+    pairs, spectrum, links = arrays.pairs, arrays.spectrum, len(arrays.domain_of)
+    separations = pairs.distance[pairs.kind <= Kind.RELATIVE]
+    close = separations / 10**arrays.decimals > co_site
+    low, high = np.minimum(pairs.a, pairs.b), np.maximum(pairs.a, pairs.b)
+    linked = np.unique(low.astype(np.int64) * links + high)
+    degree = np.bincount(np.concatenate(np.divmod(linked, links)), minlength=links)
+    choices = np.maximum(arrays.domains.sum(axis=1), 1)[arrays.domain_of]
+    return Metrics(
+        links=links,
+        frequencies=len(spectrum),
+        constraints=len(pairs) + len(arrays.triples),
+        hard_constraints=int(pairs.hard.sum() + arrays.triples.hard.sum()),
+        co_site_share=float(close.mean()) if len(close) else 0.0,
+        spectrum_span=from_ticks(np.ptp(spectrum) if len(spectrum) else 0, arrays.decimals),
+        largest_degree=int(degree.max()),
+        largest_co_site_separation=from_ticks(separations[close].max(initial=0), arrays.decimals),
+        largest_far_site_separation=from_ticks(separations[~close].max(initial=0), arrays.decimals),
+        density=len(linked) / max(links * (links - 1) // 2, 1),
+        log10_plans=float(np.log10(choices).sum()),
+    )

@@ -1,0 +1,184 @@
+"""The problem: links, the frequencies that they may use, and the constraints between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fapcore._errors import InputError
+from fapcore._model.assemble import assemble
+from fapcore._model.metrics import Metrics, measure
+from fapcore._model.tables import Arrays, Pairs, penalty_kind
+from fapcore._model.ticks import as_floats, from_ticks
+from fapcore._model.validate import Label, as_label, as_labels, validate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A frequency assignment problem: immutable, validated and picklable.
+
+    Make one with `from_constraints`, `from_matrix`, `ProblemBuilder` or `fapcore.read`.
+
+    Attributes
+    ----------
+    links
+        The links' labels, text or whole numbers, as they were given.
+    name
+        A name for tables and reports. It never affects a search.
+    """
+
+    links: tuple[Label, ...]
+    _arrays: Arrays
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "links", as_labels(self.links))
+        validate(self.links, self._arrays)
+
+    @classmethod
+    def from_constraints(
+        cls,
+        constraints: Iterable[Sequence[Any]],
+        frequencies: Iterable[float] | None,
+        *,
+        links: Iterable[Label] | None = None,
+        penalty: str = "shortfall",
+        name: str = "",
+    ) -> Problem:
+        """A problem from a list of separations.
+
+        Parameters
+        ----------
+        constraints
+            Rows of ``(link, link, separation)`` or ``(link, link, separation, weight)``, as a
+            list or an array. Of a pair's rows without a weight only the widest counts; rows
+            with a weight are each charged.
+        frequencies
+            What every link may use. None leaves the channels 1, 2, ... open, for the span and
+            order objectives.
+        links
+            All the labels, in order. By default, those that the constraints name.
+        penalty
+            What a broken separation costs, times its weight: its ``"shortfall"`` (default),
+            1 (``"count"`` or ``"weighted"``), or shortfall / separation (``"relative"``).
+        name
+            A name for tables and reports.
+        """
+        kind = penalty_kind(penalty)
+        number = {} if links is None else {x: i for i, x in enumerate(as_labels(links))}
+        if not np.iterable(constraints):
+            raise InputError(f"constraints must be a list of rows, not {constraints!r}")
+        ends, separations, weights, weighted = [], [], [], []
+        for position, row in enumerate(constraints, 1):
+            if isinstance(row, str) or not hasattr(row, "__len__") or len(row) not in (3, 4):
+                raise InputError(
+                    f"constraint {position} is {row!r}; expected (link, link, separation) "
+                    "with an optional weight"
+                )
+            a, b, separation, *weight = row
+            for label in as_label(a), as_label(b):
+                if links is not None and label not in number:
+                    raise InputError(f"constraint {position} names the unknown link {label!r}")
+                ends.append(number.setdefault(label, len(number)))
+            separations.append(separation)
+            weights.extend(weight)
+            weighted.append(bool(weight))
+        pairs = Pairs(ends[::2], ends[1::2], kind, as_floats(separations, "separation"))
+        pairs = pairs.weigh(np.array(weighted, np.bool_), as_floats(weights, "weight"))
+        domains = None if frequencies is None else [frequencies]
+        return cls(tuple(number), assemble(len(number), domains, pairs), name)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        separations: Any,
+        frequencies: Iterable[float] | None,
+        *,
+        links: Iterable[Label] | None = None,
+        penalty: str = "count",
+        name: str = "",
+    ) -> Problem:
+        """A problem from a square table of separations, one triangle or symmetric.
+
+        0 is no constraint, and so must the diagonal be. `links` labels the rows (by default
+        0, 1, ...). The default `penalty` is ``"count"``; see `from_constraints`.
+        """
+        matrix = as_floats(separations, "separation")
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"the separation matrix must be square, not of shape {matrix.shape}")
+        labels = as_labels(range(len(matrix)) if links is None else links)
+        if len(labels) != len(matrix):
+            raise InputError(f"{len(labels)} labels were given for {len(matrix)} matrix rows")
+        if not np.triu(matrix, 1).any():
+            matrix = matrix.T
+        if np.tril(matrix, -1).any() and (matrix != matrix.T).any():
+            i, j = np.argwhere(matrix != matrix.T)[0]
+            raise InputError(
+                f"links {labels[i]} and {labels[j]} have the separations {matrix[i, j]:g} and "
+                f"{matrix[j, i]:g}; make the matrix symmetric, or fill in one triangle only"
+            )
+        a, b = np.nonzero(np.triu(matrix))
+        pairs = Pairs(a, b, penalty_kind(penalty), matrix[a, b])
+        domains = None if frequencies is None else [frequencies]
+        return cls(labels, assemble(len(labels), domains, pairs), name)
+
+    @cached_property
+    def frequencies(self) -> tuple[float, ...]:
+        """Every frequency on offer, rising. Empty where the channels are left open."""
+        return tuple(from_ticks(f, self._arrays.decimals) for f in self._arrays.spectrum.tolist())
+
+    @property
+    def num_links(self) -> int:
+        """The number of links."""
+        return len(self.links)
+
+    @property
+    def num_constraints(self) -> int:
+        """The number of constraints on pairs and triples of links."""
+        return len(self._arrays.pairs) + len(self._arrays.triples)
+
+    def domain(self, link: Label) -> tuple[float, ...]:
+        """The frequencies that `link` may use."""
+        mask = self._arrays.domains[self._arrays.domain_of[self._number(link)]]
+        return tuple(self.frequencies[k] for k in np.flatnonzero(mask))
+
+    def metrics(self, co_site: float = 10) -> Metrics:
+        """The scenario's size and shape; separations above `co_site` count as co-site."""
+        return measure(self._arrays, co_site)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        """Link numbers by label as text, since a plan file cannot tell 7 from "7"."""
+        return {str(link): number for number, link in enumerate(self.links)}
+
+    def _number(self, link: object) -> int:
+        try:
+            return self._numbers[str(as_label(link))]
+        except KeyError:
+            raise InputError(f"unknown link {link!r}") from None
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Problem)
+            and self.links == other.links
+            and self._arrays == other._arrays
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.links, self.num_constraints))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.name!r}: {self.num_links} links, {self.num_constraints} "
+            f"constraints, {len(self._arrays.spectrum) or 'open'} frequencies>"
+        )
+
+
+def check_problem(problem: object) -> None:
+    """Refuse anything but a `Problem`, such as a path that was not read first."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, not {type(problem).__name__}; see fapcore.read")

@@ -1,0 +1,48 @@
+"""Builds the compiled core; everything else is declared in pyproject.toml."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+CHECKED = os.environ.get("FAPCORE_SANITIZE") == "1"
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+
+if sys.platform == "win32":
+    flags = ["/O2"]
+elif CHECKED:
+    flags = ["-O1", "-g", "-fno-omit-frame-pointer", "-fno-wrapv", *SANITIZERS]
+else:
+    # Without fused multiply-adds a seed gives the same plan on every processor.
+    flags = ["-O3", "-g0", "-ffp-contract=off"]
+
+extensions = [
+    Extension(
+        f"fapcore.{source.stem}",
+        [source.as_posix()],
+        include_dirs=["fapcore"],
+        depends=[header.as_posix() for header in Path("fapcore").glob("*.h")],
+        extra_compile_args=flags,
+        extra_link_args=SANITIZERS if CHECKED else [],
+    )
+    for source in sorted(Path("fapcore").glob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        include_path=["."],
+        build_dir="build/checked" if CHECKED else "build",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
