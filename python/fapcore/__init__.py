@@ -1,6 +1,7 @@
 """fapcore gives each radio link a frequency so that interference is least."""
 
 from fapcore._errors import InputError
+from fapcore._io.reading import read
 from fapcore._model.evaluate import evaluate
 from fapcore._model.problem import Problem
 from fapcore._result import Result
@@ -12,4 +13,5 @@ __all__ = [
     "Problem",
     "Result",
     "evaluate",
+    "read",
 ]

@@ -1,0 +1,200 @@
+"""A file's bytes and text: the one place that opens, inflates and decodes."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import os
+import re
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from io import BufferedReader
+from pathlib import Path
+from typing import TypeAlias
+
+from fapcore._errors import InputError, check_choice
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+MAX_BYTES = 2**31
+FREELY_INFLATED = 2**25  # up to this size, packed data may have any ratio
+MAX_RATIO = 100
+
+_MARKS = {  # UTF-32 first, since its mark begins with UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_UNDECODED = re.compile("[\ud800-\udfff]")
+
+
+class FileError(InputError):
+    """An InputError that already names its file."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input file: its text with plain line ends, or else the bytes of a workbook."""
+
+    path: Path
+    text: str = ""
+    workbook: bytes = b""
+    decimal: str | None = None
+
+    def error(self, message: str, line: int | None = None) -> FileError:
+        """An error that names this file, and the line if there is one."""
+        return located(f"{self.path}, line {line}" if line else str(self.path), message)
+
+    def warn(self, message: str) -> None:
+        """Tell of something that is legal, but may be a mistake."""
+        warnings.warn(f"{self.path}: {message}", stacklevel=2)
+
+
+def located(place: str, message: str) -> FileError:
+    """An error at a place in a file. Text that could not be decoded is shown as such."""
+    if is_undecoded(message) or "\\udc" in message:
+        message = _UNDECODED.sub("?", re.sub(r"\\udc..", "?", message)) + (
+            ". The file is not UTF-8 and does not say which code page it uses; save it as UTF-8, "
+            "or give the encoding option, such as cp1252 (Western Europe), cp1251 or gbk"
+        )
+    return FileError(f"{place}: {message}")
+
+
+def is_undecoded(text: str) -> bool:
+    """Whether `text` holds bytes of an unknown code page."""
+    return not text.isascii() and bool(_UNDECODED.search(text))
+
+
+@contextmanager
+def naming(path: object) -> Iterator[None]:
+    """Put the file's name before any InputError that lacks it."""
+    try:
+        yield
+    except FileError:
+        raise
+    except InputError as error:
+        raise located(str(path), str(error)) from None
+
+
+def as_path(path: object) -> Path:
+    """`path` as a Path, or an InputError."""
+    text = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise InputError(f"expected the path of a file, not {path!r}")
+    return Path(text)
+
+
+def unzipped_name(path: Path) -> Path:
+    """The path without a final .gz."""
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def suffix_of(path: Path) -> str:
+    """The suffix that tells the format, in lower case."""
+    return unzipped_name(path).suffix.lower()
+
+
+def files_in(folder: Path) -> list[Path]:
+    """What a folder holds, in order; nothing if it cannot be listed."""
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []
+
+
+def load(path: Path, encoding: str | None = None, decimal: str | None = None) -> Source:
+    """Read a file, gzipped or not."""
+    if decimal is not None:
+        check_choice("decimal", decimal, (".", ","))
+    with naming(path):
+        data = _read_bytes(path)
+        if data.startswith(b"PK\x03\x04"):
+            if encoding is not None:
+                raise InputError("the encoding option does not apply to a workbook; leave it out")
+            return Source(path, workbook=data, decimal=decimal)
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("this is an old or encrypted Excel file; save it as plain .xlsx")
+        text = _decode(data, encoding)
+        if not text or text.isspace():
+            raise InputError("the file is empty; save or export it again")
+        return Source(path, text, decimal=decimal)
+
+
+def check_inflation(packed: int, inflated: int) -> None:
+    """Refuse data that is too large, or that inflates as no real file does."""
+    if inflated > MAX_BYTES:
+        raise InputError(f"the data is larger than the limit of {MAX_BYTES >> 30} GiB")
+    if inflated > max(FREELY_INFLATED, MAX_RATIO * packed):
+        raise InputError(
+            f"the file inflates more than {MAX_RATIO}-fold to over {FREELY_INFLATED >> 20} MiB, "
+            "which is the limit; if it is real, store it uncompressed"
+        )
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            check_inflation(size, size)
+            if file.peek(2)[:2] == b"\x1f\x8b":
+                return _inflate(file)
+            return file.read() if size else _read_stream(file)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"the gzip data is cut short or damaged ({error}); copy it again") from None
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}") from None
+
+
+def _read_stream(file: BufferedReader) -> bytes:
+    data = bytearray()
+    while piece := file.read(2**20):
+        data += piece
+        check_inflation(len(data), len(data))
+    return bytes(data)
+
+
+def _inflate(file: BufferedReader) -> bytes:
+    pieces, size = [], 0
+    with gzip.GzipFile(fileobj=file) as stream:
+        while piece := stream.read(2**20):
+            size += len(piece)
+            check_inflation(file.tell() if file.seekable() else 0, size)
+            pieces.append(piece)
+    return b"".join(pieces)
+
+
+def _decode(data: bytes, encoding: str | None) -> str:
+    """Bytes that are not UTF-8 are kept as surrogates: they matter only in a label."""
+    marked = _marked_encoding(data)
+    if marked and marked != "utf-8" and len(data) % 2:
+        data = data[:-1] if data[-1] in b"\0\x1a" else data
+    chosen = marked or encoding or "utf-8"
+    try:
+        text = data.decode(chosen, "surrogateescape" if chosen == "utf-8" else "strict")
+    except UnicodeError as error:
+        fix = "it may be cut short" if marked else "give another encoding"
+        raise InputError(f"the file is not valid {chosen} ({error}); {fix}") from None
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"unknown encoding {encoding!r}; try cp1252, cp1251 or gbk") from None
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:1000])) > 10:
+        raise InputError("this is not a text file, a gzipped one or an xlsx workbook")
+    for unseen in "\0", "\x1a", "\ufeff":
+        text = text.replace(unseen, "")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
+    head = data[:400].rstrip(b"\0")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:  # mostly ASCII, with every other byte zero
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
