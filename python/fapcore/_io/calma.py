@@ -12,7 +12,7 @@ from fapcore._errors import InputError
 from fapcore._io.grid import Column, Grid, refuse_loops
 from fapcore._io.numbers import readings
 from fapcore._io.options import Options
-from fapcore._io.source import Source, files_in, unzipped_name
+from fapcore._io.source import Source, files_in, is_folder, unzipped_name
 from fapcore._io.split import split
 from fapcore._model.assemble import assemble
 from fapcore._model.problem import Problem
@@ -24,18 +24,18 @@ _NEEDED = ("var", "dom", "ctr")
 _DEFAULT_PRICES = (0, 1000, 100, 10, 1)  # by level; level 0 is hard
 
 
-def instance_files(path: Path) -> dict[str, Path]:
+def _instance_files(path: Path) -> dict[str, Path]:
     """The files, by part, of the instance that `path` is the folder or one file of."""
-    is_folder, own = path.is_dir(), _part_and_tag(path)
-    if not is_folder and own is None:
+    folder, own = is_folder(path), _part_and_tag(path)
+    if not folder and own is None:
         return {}
     instances: dict[str, dict[str, Path]] = {}
-    for file in files_in(path if is_folder else path.parent):
+    for file in files_in(path if folder else path.parent):
         if named := _part_and_tag(file):
             instances.setdefault(named[1], {}).setdefault(named[0], file)
-    if own and not is_folder:
+    if own and not folder:
         return instances.get(own[1], {})
-    whole = [files for files in instances.values() if is_whole(files)]
+    whole = [files for files in instances.values() if _is_whole(files)]
     if len(whole) > 1:
         raise InputError(
             f"the folder holds {len(whole)} CALMA instances; give one file of the one to read, "
@@ -44,14 +44,18 @@ def instance_files(path: Path) -> dict[str, Path]:
     return max(whole or instances.values(), key=len, default={})
 
 
-def is_whole(files: dict[str, Path]) -> bool:
-    """Whether these files make an instance."""
+def is_part(path: Path) -> bool:
+    """Whether `path` is one of the files of a whole instance."""
+    return _is_whole(_instance_files(path))
+
+
+def _is_whole(files: dict[str, Path]) -> bool:
     return all(part in files for part in _NEEDED)
 
 
 def read_calma(path: Path, options: Options, load: Callable[[Path], Source]) -> Problem:
     """The instance in a folder, or the one that a file belongs to."""
-    files = instance_files(path)
+    files = _instance_files(path)
     for part in _NEEDED:
         if part not in files:
             raise InputError(
@@ -113,7 +117,7 @@ def _domains(dom: Grid, wanted: Column) -> tuple[list[Array], Array]:
     used, domain_of = np.unique(rows, return_inverse=True)
     dom = dom[used]
     dom.refuse(dom.width == 2, "a link's domain is empty: give it at least one frequency")
-    sets = [dom[r : r + 1].block(2, dom.width[r] - 2) for r in range(len(dom))]
+    sets = [dom[r : r + 1].filled(2)[2] for r in range(len(dom))]
     return [cells.numbers("frequency", signed=True) for cells in sets], domain_of
 
 
@@ -121,7 +125,7 @@ def _constraints(ctr: Grid, number: dict[str, int], prices: Array) -> Pairs:
     operator_at = np.where(ctr.column(2).among(">", "="), 2, 3)
     ctr.refuse(
         ~np.isin(ctr.width - operator_at, (2, 3)),
-        "expected `link link letter operator gap`, then maybe a level: correct or complete the line",
+        "expected `link link letter operator gap`, then maybe a level: complete the line",
     )
     ctr.check_ending()
     ends = ctr.column(0), ctr.column(1)

@@ -66,7 +66,9 @@ class _Scenario:
         self.sign = words.convert(lambda distinct: [_SIGNS.get(w, 0) for w in distinct], np.int8)
         step = (self.sign == _OPEN).astype(np.int8) - (self.sign == _CLOSE)
         self.depth = np.cumsum(step, dtype=np.int32)
-        words.refuse((self.depth < 0) | (self.depth > 2), "this {} has no partner; check the braces")
+        words.refuse(
+            (self.depth < 0) | (self.depth > 2), "this {} has no partner; check the braces"
+        )
         words[-1:].refuse(self.depth[-1:] > 0, "the file ends inside a section; copy all of it")
 
     def section(self, name: str, names: int) -> _Blocks:
@@ -108,6 +110,7 @@ def read_cost259(source: Source, options: Options) -> Problem:
     ends = [relations.words[relations.opening - back] for back in (2, 1)]
     a, b = (end.look_up(number, "unknown cell {}; add it to CELLS") for end in ends)
     ends[0].refuse(a == b, "cell {} is related to itself; remove the relation")
+    _check_total(relations, site, demand, a, b)
     domains, domain_of = _domains(general, cells, demand)
     hard = Pairs.join(
         *_site_separations(general, site, demand),
@@ -144,6 +147,17 @@ def _sites_and_demands(cells: _Blocks) -> tuple[Array, Array]:
     return np.array([number.setdefault(name, len(number)) for name in names], np.int64), demand
 
 
+def _check_total(relations: _Blocks, site: Array, demand: Array, a: Array, b: Array) -> None:
+    """Refuse a scenario whose parts are too many together, before any part is made."""
+    at_site = np.bincount(site, demand)
+    sizes = np.concatenate([demand, at_site]).astype(np.int64)
+    groups = np.arange(len(sizes))
+    stated = relations.words[relations.first]
+    values = np.where(stated.among("da"), relations.stop - relations.first - 1, 0)
+    rules = (values + stated.among("s", "h")) * (demand[a] * demand[b])[relations.block]
+    check_size("constraints", count_carrier_pairs(sizes, groups, groups) + int(rules.sum()))
+
+
 def _domains(general: _Blocks, cells: _Blocks, demand: Array) -> tuple[list[Array], Array]:
     low, high = map(int, general.setting("SPECTRUM", 2))
     check_size("frequencies", high - low + 1)
@@ -155,7 +169,7 @@ def _domains(general: _Blocks, cells: _Blocks, demand: Array) -> tuple[list[Arra
     used = np.flatnonzero(demand)
     domain_of = [number.setdefault(tuple(local[c].tolist()), len(number)) for c in used]
     check_size("domain entries", len(number) * len(spectrum))
-    domains = [np.setdiff1d(spectrum, channels, assume_unique=False) for channels in number]
+    domains = [np.setdiff1d(spectrum, channels) for channels in number]
     cells.words[cells.opening[used] - 1].refuse(
         np.array([not len(domains[d]) for d in domain_of], bool),
         "cell {} has no channel left; unblock one, or widen the SPECTRUM",

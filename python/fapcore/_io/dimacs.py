@@ -45,7 +45,9 @@ class _Graph:
     def link(self, rows: Grid, index: int, first: int) -> Array:
         """A column of link numbers that count from `first`, counted from 0."""
         what = f"link (the header declares {self.size:,})"
-        return (rows.column(index).whole(what, first, self.size - 1 + first) - first).astype(np.int32)
+        return (rows.column(index).whole(what, first, self.size - 1 + first) - first).astype(
+            np.int32
+        )
 
     def check_count(self, strict: bool) -> None:
         """Fewer edges than declared mean a cut file, unless the header counts each twice."""

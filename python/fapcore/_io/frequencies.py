@@ -40,7 +40,7 @@ def offered(source: Source, options: Options) -> list[Array] | None:
         return [_from_grid(workbook.read_sheet(source, sheet))]
     if given is None:
         return None
-    if isinstance(given, str) and _RANGES.fullmatch(given) and not os.path.isfile(given):  # noqa: PTH113
+    if isinstance(given, str) and _RANGES.fullmatch(given):
         return [_from_ranges(given)]
     if isinstance(given, str | os.PathLike):
         return [read_frequencies(load(as_path(given), decimal=source.decimal))]
@@ -67,9 +67,8 @@ def read_frequencies(source: Source) -> Array:
             return _from_one_line(line)
         table = split_table(source, _LAYOUT.is_header, 1)
         top = find_row(table, _LAYOUT.is_header)
-        if top is not None and len(table.row(top)) > 1 and not is_number(table.row(top)[1]):
-            if table.delimiter is not None or table.width[-1] > 1:
-                return _from_grid(table)
+        if top is not None and len(table.row(top)) > 1 and table.width[-1] > 1:
+            return _from_grid(table)
         # One frequency a line: a comma is then part of the number.
         text = re.sub(r"(?m)(?:#|//).*|[,;\t ]+$", "", source.text)
         return _from_grid(split(replace(source, text=text), "\x1f"))
@@ -80,7 +79,7 @@ def _one_line(words: Grid) -> Column:
     commas_part = ", " in text or (text.count(",") > 1 and not re.search("[ ;]", text))
     text = text.replace(";", " ").replace(",", " " if commas_part else ",")
     grid = split(replace(words.source, text="\n" * (words.line[0] - 1) + text))
-    return grid.block(0, int(grid.width.max(initial=0)))
+    return grid.filled()[2]
 
 
 def _from_one_line(line: Column) -> Array:
@@ -95,9 +94,9 @@ def _from_grid(grid: Grid) -> Array:
     if columns := _LAYOUT.columns(grid):
         cells = columns["frequency"]
     elif len(grid) == 1:
-        cells = grid.block(0, int(grid.width[0]))
+        cells = grid.filled()[2]
     else:
-        grid = skip_titles(grid, 1)
+        grid = skip_titles(grid, 0, 1)
         grid.expect("one frequency a line, or a column headed 'frequency'", 1)
         cells = grid.column(0)
     if not cells.given.any():

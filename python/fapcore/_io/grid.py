@@ -63,14 +63,17 @@ class Grid:
         codes = np.concatenate([*map(book.encode, pieces), book.encode([END])])
         words = list(book.codes)
         del book
-        tidy = [w.strip() if w.isascii() else _tidy(w) for w in words]
-        if tidy != words:
+        tidied = [w.strip() if w.isascii() else tidy(w) for w in words]
+        if tidied != words:
             book = Codebook()
-            codes, words = book.encode(tidy)[codes], list(book.codes)
+            codes, words = book.encode(tidied)[codes], list(book.codes)
         end = np.flatnonzero(codes == 1)
         start = np.concatenate([[0], end[:-1] + 1])
         rows = np.flatnonzero(np.maximum.reduceat(codes, start) > 1)
-        return cls(source, words, codes, start[rows], (end - start)[rows], rows + 1, delimiter, sheet)
+        grid = cls(
+            source, words, codes, start[rows], (end - start)[rows], rows + 1, delimiter, sheet
+        )
+        return grid.without_margin()
 
     def __len__(self) -> int:
         return len(self.start)
@@ -87,16 +90,27 @@ class Grid:
         """Each row's word at `index`; empty where the row is too short, or for None."""
         if index is None:
             return Column(self, np.zeros(len(self), np.int32), self.line)
-        codes = self.codes.take(self.start + index, mode="clip")
+        codes = self.codes[np.minimum(self.start + index, len(self.codes) - 1)]
         return Column(self, np.where(index < self.width, codes, 0), self.line)
 
-    def block(self, first: int, columns: int) -> Column:
-        """The words in `columns` columns from `first` on, row by row."""
-        codes = np.zeros((len(self), columns), np.int32)
-        for row, start, width in zip(codes, self.start + first, self.width - first, strict=True):
-            size = min(max(width, 0), columns)
-            row[:size] = self.codes[start : start + size]
-        return Column(self, codes.ravel(), np.repeat(self.line.astype(np.int32), columns))
+    def filled(self, first: int = 0) -> tuple[Array, Array, Column]:
+        """The cells that are not empty, from column `first` on, with their rows and columns."""
+        spans = zip((self.start + first).tolist(), (self.start + self.width).tolist(), strict=True)
+        found = [np.flatnonzero(self.codes[start:stop]).astype(np.int32) for start, stop in spans]
+        column = np.concatenate([np.zeros(0, np.int32), *found])
+        row = np.repeat(np.arange(len(self), dtype=np.int32), [len(cells) for cells in found])
+        return (
+            row,
+            column,
+            Column(self, self.codes[self.start[row] + first + column], self.line[row]),
+        )
+
+    def without_margin(self) -> Grid:
+        """The grid without the empty columns on its left."""
+        margin = 0
+        while len(self) and not self.codes[self.start + margin].any():
+            margin += 1
+        return replace(self, start=self.start + margin, width=self.width - margin)
 
     def filled_width(self) -> Array:
         """Each row's width without the empty cells at its end."""
@@ -169,8 +183,8 @@ class Column:
 
     def convert(self, function: Callable[[list[str]], Any], dtype: type) -> Array:
         """Apply `function` to the list of distinct words, and give each cell its word's value."""
-        used, words = self._distinct()
-        values = np.zeros(len(self.grid.words), dtype)
+        used, words = self.distinct()
+        values: Array = np.zeros(len(self.grid.words), dtype)
         values[used] = function(words)
         converted: Array = values[self.codes]
         return converted
@@ -187,7 +201,7 @@ class Column:
 
     def note_marks(self) -> None:
         """Learn the file's decimal mark from these numbers."""
-        words = self._distinct()[1]
+        words = self.distinct()[1]
         if self.grid.delimiter == ";" or "," in "".join(words):
             self.grid.marks.update(numbers.marks_shown(words))
         elif any(numbers.marks_shown([word]) for word in words if "." in word):
@@ -248,7 +262,8 @@ class Column:
         self.refuse(place != np.arange(len(self)), f"the {what} {{}} is listed twice; keep one")
         return labels
 
-    def _distinct(self) -> tuple[Array, list[str]]:
+    def distinct(self) -> tuple[Array, list[str]]:
+        """The codes that occur, and their words."""
         seen = np.zeros(len(self.grid.words), bool)
         seen[self.codes] = True
         used = np.flatnonzero(seen)
@@ -281,5 +296,6 @@ def quote(word: str) -> str:
     return repr(word if len(word) <= 60 else word[:57] + "...")
 
 
-def _tidy(word: str) -> str:
+def tidy(word: str) -> str:
+    """A word without the spaces round it, and with its accents composed."""
     return unicodedata.normalize("NFC", word.replace("\u200b", "").strip())

@@ -61,7 +61,9 @@ def parse(words: list[str], marks: dict[str, str]) -> Array:
             if _OTHER[mark] in joined:
                 continue
             try:
-                return np.array([w.replace(",", ".") for w in words] if mark == "," else words, float)
+                return np.array(
+                    [w.replace(",", ".") for w in words] if mark == "," else words, float
+                )
             except ValueError:
                 break
     return np.array([_value(word, marks) for word in words], float)

@@ -98,6 +98,14 @@ def suffix_of(path: Path) -> str:
     return unzipped_name(path).suffix.lower()
 
 
+def is_folder(path: Path) -> bool:
+    """Whether `path` is a folder. One that cannot be reached is not."""
+    try:
+        return path.is_dir()
+    except OSError:
+        return False
+
+
 def files_in(folder: Path) -> list[Path]:
     """What a folder holds, in order; nothing if it cannot be listed."""
     try:
@@ -144,7 +152,9 @@ def _read_bytes(path: Path) -> bytes:
                 return _inflate(file)
             return file.read() if size else _read_stream(file)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"the gzip data is cut short or damaged ({error}); copy it again") from None
+        raise InputError(
+            f"the gzip data is cut short or damaged ({error}); copy it again"
+        ) from None
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}") from None
 

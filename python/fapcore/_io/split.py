@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from fapcore._io.grid import END, Grid
+from fapcore._io.grid import END, Column, Grid
 from fapcore._io.numbers import is_number
 from fapcore._io.source import Source
 
@@ -28,7 +28,7 @@ _COMMENTS = {
     "```": r"(?m)^```.*",
 }
 # In a table, #1 may be a label, so only a lone word or a mark with a space is a comment.
-_TABLE_COMMENT = re.compile(r"\n *(?:(?:#+|//|%)(?:[ \t].*|[^,;|\t\n]*[,;|\t]*$)|```.*)", re.M)
+_TABLE_COMMENT = re.compile(r"\n *(?:(?:#+|//|%)(?: .*|[^,;|\t\n]*[,;|\t]*$)|```.*)", re.M)
 
 
 def split(source: Source, delimiter: str | None = None) -> Grid:
@@ -42,7 +42,7 @@ def split(source: Source, delimiter: str | None = None) -> Grid:
     if delimiter is not None and '"' in text:
         return Grid.gather(source, _quoted(source, text, delimiter), delimiter)
     end = END.center(3, delimiter or " ")
-    words = (piece.replace("\n", end).split(delimiter) + [END] for piece in _pieces(text))
+    words = ((piece.replace("\n", end) + end[:2]).split(delimiter) for piece in _pieces(text))
     return Grid.gather(source, words, delimiter)
 
 
@@ -72,21 +72,35 @@ def find_row(grid: Grid, wanted: Callable[[list[str]], bool]) -> int | None:
     return next((r for r in range(min(len(grid), HEAD_ROWS)) if wanted(grid.row(r))), None)
 
 
-def skip_titles(grid: Grid, width: int) -> Grid:
-    """Drop titles above data that has no header, but never what may be a spoilt row of data.
+def skip_titles(grid: Grid, labels: int, width: int) -> Grid:
+    """Drop the titles above data that has no header: `labels` labels a row, then numbers.
 
-    A title has an empty line below it, or has no digits and another width than the data.
+    A title has an empty line below it, or has no digits and another width than the data. A row
+    that may be spoilt data is kept, so that it is reported.
     """
-    first = find_row(grid, lambda row: len(row) >= width and is_number(row[width - 1]))
+    first = find_row(grid, lambda row: len(row) > labels and all(map(_is_value, row[labels:][:9])))
     if not first:
         return grid
     gaps = np.flatnonzero(np.diff(grid.line[: first + 1]) > 1)
-    skip = int(gaps[-1]) + 1 if len(gaps) else 0
-    while skip < first and len(row := grid.row(skip)) != width:
-        if re.search(r"\d", "".join(row)):
-            break
-        skip += 1
-    return grid[skip:]
+    set_apart = int(gaps[-1]) + 1 if len(gaps) else 0
+    for skip in range(first):
+        row, opening = grid.row(skip), grid.codes[grid.start[skip]]
+        recurs = opening in grid.codes[grid.start[first] :]
+        if len(row) == width and (recurs or skip >= set_apart):
+            return grid[skip:]
+        if skip >= set_apart and re.search(r"\d", "".join(row)):
+            return grid[skip:]
+    return grid[first:]
+
+
+def refuse_doubtful_comments(a: Column, b: Column) -> None:
+    """Refuse a row such as ``#A,B,5``, unless column `b` shows that labels begin like that."""
+    signs = ("#", "//", "%")
+    if a.grid.delimiter and not any(word.startswith(signs) for word in b.distinct()[1]):
+        a.refuse(
+            a.convert(lambda words: [word.startswith(signs) for word in words], bool),
+            "{} may be a label or begin a comment; put ' before a label, or a space after the mark",
+        )
 
 
 def _pieces(text: str) -> Iterator[str]:
@@ -131,10 +145,11 @@ def _split_line(line: str, delimiter: str | None) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def _is_value(word: str) -> bool:
+    return word.lower() in BLANKS or is_number(word)
+
+
 def _is_data(row: list[str], width: int) -> bool:
-    row = row[: width + 10]
-    if len(row) < width or not all(w.lower() in BLANKS or is_number(w) for w in row[width - 1 :]):
-        return False
-    if not any(row[1:]):
+    if len(row) < width or not any(row[1:]) or not all(map(_is_value, row[width - 1 :][:9])):
         return False
     return not any(len(parts := w.split()) > 1 and all(map(is_number, parts)) for w in row[:2])

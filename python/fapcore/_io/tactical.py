@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
+import numpy as np
+
+from fapcore._errors import InputError
+from fapcore._io.atomic import check_writable, save
 from fapcore._io.frequencies import offered, read_frequencies
 from fapcore._io.grid import Grid, interleave, refuse_loops
 from fapcore._io.options import Options
+from fapcore._io.sheets import unguarded
 from fapcore._io.source import files_in, load, suffix_of, unzipped_name
-from fapcore._io.split import skip_titles
+from fapcore._io.spelling import spell, spell_ticks
+from fapcore._io.split import refuse_doubtful_comments, skip_titles
 from fapcore._model.assemble import assemble
+from fapcore._model.domains import restricted_links
 from fapcore._model.problem import Problem
-from fapcore._model.tables import Pairs
+from fapcore._model.tables import Kind, Pairs
+
+_UNFIT_LABEL = re.compile(r"[ ,;|]|^(?:[#%{']|//|```)")
 
 
 def frequency_file(path: Path) -> Path | None:
@@ -28,14 +38,47 @@ def frequency_file(path: Path) -> Path | None:
 def read_tactical(grid: Grid, options: Options) -> Problem:
     """Rows of ``link link separation``."""
     options.allow("a tactical scenario", "channels", "frequencies", "penalty", "sheet")
-    source, grid = grid.source, skip_titles(grid, 3)
+    source, grid = grid.source, skip_titles(grid, 2, 3)
     grid.expect("`link link separation`, or a header with link_a, link_b and separation", 3)
     a, b = grid.column(0), grid.column(1)
     refuse_loops(a, b)
+    refuse_doubtful_comments(a, b)
     links, ends = interleave([a, b]).labels()
     separations = grid.column(2).numbers("separation")
     pairs = Pairs(ends[::2], ends[1::2], options.kind("shortfall"), separations).widest_once()
     domains = offered(source, options)
     if domains is None and (file := frequency_file(source.path)):
         domains = [read_frequencies(load(file, decimal=source.decimal))]
-    return Problem(tuple(links), assemble(len(links), domains, pairs))
+    return Problem(tuple(unguarded(grid, links)), assemble(len(links), domains, pairs))
+
+
+def write_tactical(problem: Problem, path: Path) -> None:
+    """Save NAME.ctr and NAME.frq, unless they cannot hold the problem."""
+    if reason := _beyond_the_format(problem):
+        raise InputError(f"the tactical format cannot hold {reason}; write a .json file")
+    arrays = problem._arrays
+    cells = spell(arrays.pairs, np.array([str(link) for link in problem.links], object), arrays)
+    rows = zip(cells["a"].tolist(), cells["b"].tolist(), cells["distance"].tolist(), strict=True)
+    plain = unzipped_name(path)
+    beside = plain.with_suffix(".frq" + path.name.removeprefix(plain.name))
+    check_writable(beside)
+    save(path, "\n".join([*map(" ".join, rows), ""]).encode())
+    save(beside, "\n".join([*spell_ticks(arrays.spectrum, arrays.decimals), ""]).encode())
+
+
+def _beyond_the_format(problem: Problem) -> str | None:
+    arrays = problem._arrays
+    pairs = arrays.pairs
+    if not len(arrays.spectrum) or len(restricted_links(arrays)):
+        return "open channels, or links with domains of their own"
+    if len(arrays.triples) or len(arrays.holds) or (pairs.kind != Kind.SHORTFALL).any():
+        return "anything but soft separations that cost their shortfall"
+    if (pairs.weight != 10**arrays.weight_decimals).any() or len(pairs.widest_once()) < len(pairs):
+        return "weights, or a pair that is charged twice"
+    named = np.bincount(np.concatenate([pairs.a, pairs.b]), minlength=problem.num_links)
+    if not named.all():
+        return f"link {problem.links[named.argmin()]}, which has no constraint"
+    for label in map(str, problem.links):
+        if _UNFIT_LABEL.search(label) or not label.isprintable():
+            return f"the label {label!r}"
+    return None

@@ -18,6 +18,7 @@ from fapcore._io.split import find_row
 
 MAX_ROWS = 1_048_576  # Excel's own limit
 FREQUENCY_SHEETS = ("frequencies", "frequency", "channels", "spectrum")
+_PIECE = 2**16
 _FREE_CELLS = 2**21  # beyond these, a sheet may have ten cells for each byte of its file
 
 
@@ -72,17 +73,20 @@ def read_sheet(source: Source, name: str) -> Grid:
     """One sheet's cells as words. A formula gives its saved value."""
     with _opened(source) as book:
         titles = [sheet.title for sheet in book.worksheets]
-        found = [t for t in titles if t == name] or [t for t in titles if keyword(t) == keyword(name)]
+        found = [t for t in titles if t == name] or [
+            t for t in titles if keyword(t) == keyword(name)
+        ]
         if not found:
             raise InputError(f"there is no sheet {name!r}; the sheets are {', '.join(titles)}")
         name = found[0]
-        grid = Grid.gather(source, (_words(row) for row in _rows(source, book[name])), sheet=name)
+        cells = _rows(source, book[name])
+        grid = Grid.gather(source, _words(cells), sheet=name)
         if not any(word.startswith("=") for word in grid.words):
             return grid
         with _opened(source, values=True) as saved:
             both = zip(_rows(source, book[name]), _rows(source, saved[name]), strict=True)
-            rows = (_words(map(_saved_value, *row)) for row in both)
-            return Grid.gather(source, rows, sheet=name)
+            cells = ([*map(_saved_value, *row)] for row in both)
+            return Grid.gather(source, _words(cells), sheet=name)
 
 
 def workbook_bytes(name: str, rows: Iterable[Sequence[Any]]) -> bytes:
@@ -154,8 +158,16 @@ def _saved_value(formula: Any, value: Any) -> Any:
     return formula if value.value is None and value.data_type == "n" else value
 
 
-def _words(row: Iterable[Any]) -> list[str]:
-    return [*("" if cell.value is None else _word(cell) for cell in row), END]
+def _words(rows: Iterable[Sequence[Any]]) -> Iterator[list[str]]:
+    words: list[str] = []
+    for row in rows:
+        if row:
+            words += ["" if cell.value is None else _word(cell) for cell in row]
+        words.append(END)
+        if len(words) > _PIECE:
+            yield words
+            words = []
+    yield words
 
 
 def _word(cell: Any) -> str:

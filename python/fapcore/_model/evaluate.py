@@ -144,7 +144,8 @@ class _Broken(NamedTuple):
 
     @property
     def share(self) -> Array:
-        return np.divide(self.lack, np.maximum(self.table.distance, 1))
+        share: Array = self.lack / np.maximum(self.table.distance, 1)
+        return share
 
 
 def _broken(arrays: Arrays, plan: Array) -> list[_Broken]:

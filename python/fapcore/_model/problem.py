@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -155,11 +156,21 @@ class Problem:
         """Link numbers by label as text, since a plan file cannot tell 7 from "7"."""
         return {str(link): number for number, link in enumerate(self.links)}
 
+    @cached_property
+    def _lookalikes(self) -> dict[str, int | None]:
+        """Link numbers by how the label looks; None where two labels look the same."""
+        numbers: dict[str, int | None] = {}
+        for label, number in self._numbers.items():
+            look = _appearance(label)
+            numbers[look] = None if look in numbers else number
+        return numbers
+
     def _number(self, link: object) -> int:
-        try:
-            return self._numbers[str(as_label(link))]
-        except KeyError:
-            raise InputError(f"unknown link {link!r}") from None
+        label = str(as_label(link))
+        number = self._numbers.get(label)
+        if number is None and (number := self._lookalikes.get(_appearance(label))) is None:
+            raise InputError(f"unknown link {link!r}")
+        return number
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -176,6 +187,11 @@ class Problem:
             f"<Problem {self.name!r}: {self.num_links} links, {self.num_constraints} "
             f"constraints, {len(self._arrays.spectrum) or 'open'} frequencies>"
         )
+
+
+def _appearance(label: str) -> str:
+    """A label without what a table file does not keep: its spacing, and how accents are stored."""
+    return " ".join(unicodedata.normalize("NFC", label).replace("\u200b", "").split())
 
 
 def check_problem(problem: object) -> None:

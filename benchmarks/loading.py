@@ -1,0 +1,80 @@
+"""How long files take to load, and how much memory."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+import fapcore
+
+DATA = Path(os.environ.get("FAPCORE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+SIZES = (250_000, 500_000, 1_000_000)
+DEGREE = 40
+
+_SCENARIO = """GENERAL_INFORMATION {{ SPECTRUM (1, 100); }}
+CELLS {{\n{}}}
+CELL_RELATIONS {{\n{}}}
+"""
+
+
+def write_files(constraints: int, folder: Path) -> None:
+    """One generated network in each format, as CONSTRAINTS.FORMAT; CALMA's is a folder."""
+    links = 2 * constraints // DEGREE
+    problem = fapcore.generate(links, 100, seed=1, degree=DEGREE)
+    stem = folder / str(constraints)
+    for suffix in ".ctr", ".json":
+        fapcore.write(problem, stem.with_suffix(suffix))
+    rows = np.rint(np.loadtxt(stem.with_suffix(".ctr")) * (1, 1, 10)).astype(int).tolist()
+    numbers = range(1, links + 1)
+
+    def lines(template: str) -> str:
+        return "".join(template.format(*row) + "\n" for row in rows)
+
+    cells = "".join(f"{n} {{ S{n}; 1; 1; }}\n" for n in numbers)
+    texts = {
+        ".csv": "link_a,link_b,separation,weight\n" + lines("L{},L{},{},2.5"),
+        ".col": f"p band {links} {constraints}\n" + lines("e {} {} {}"),
+        ".fixed": f"p band {links + 1} {constraints}\n" + lines("e {} {} {} 10"),
+        ".scen": _SCENARIO.format(cells, lines("{} {} {{ DA 0.{}; }}")),
+        ".calma/var.txt": "".join(f"{n} 1\n" for n in numbers),
+        ".calma/dom.txt": "1 3 100 200 300\n",
+        ".calma/ctr.txt": lines("{} {} C > {} 1"),
+    }
+    stem.with_suffix(".calma").mkdir(exist_ok=True)
+    for ending, text in texts.items():
+        Path(f"{stem}{ending}").write_text(text)
+
+
+class Siemens1:
+    """A real GSM network."""
+
+    path = DATA / "cost259" / "siemens1.scen"
+
+    def setup(self):
+        if not self.path.is_file():
+            raise NotImplementedError("set FAPCORE_DATA to the folder of public instances")
+
+    def time_read(self):
+        fapcore.read(self.path)
+
+    def peakmem_read(self):
+        fapcore.read(self.path)
+
+
+class ManyConstraints:
+    """Time and memory should double with the number of constraints."""
+
+    params = (("ctr", "csv", "json", "col", "fixed", "calma", "scen"), SIZES)
+    param_names = ("format", "constraints")
+    number, repeat, rounds, warmup_time, timeout = 1, 2, 1, 0, 300
+
+    def setup_cache(self):
+        for constraints in SIZES:
+            write_files(constraints, Path.cwd())
+        return Path.cwd()
+
+    def time_read(self, folder, format, constraints):
+        fapcore.read(folder / f"{constraints}.{format}")
+
+    def peakmem_read(self, folder, format, constraints):
+        fapcore.read(folder / f"{constraints}.{format}")

@@ -1,0 +1,48 @@
+"""Make the example files: `python examples/make.py [FOLDER]`."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import fapcore
+
+SITES = [
+    "Harbour",
+    "Ridge",
+    "Airfield",
+    "Mill",
+    "Quarry",
+    "Bridge",
+    "Summit",
+    "Depot",
+    "Ferry",
+    "Tower",
+]
+
+
+def make_examples(folder: Path) -> None:
+    fapcore.write(fapcore.generate(12, 8, seed=1, degree=11), folder / "tactical-12.ctr")
+    fapcore.write(fapcore.generate(200, seed=1, planted=True), folder / "tactical-200.ctr")
+    make_network(folder)
+
+
+def make_network(folder: Path) -> None:
+    """A generated scenario as a planner would keep it, with each link named after its site."""
+    problem = fapcore.generate(30, 16, seed=1, degree=8, planted=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        fapcore.write(problem, Path(scratch, "network.ctr"))
+        rows = [line.split() for line in Path(scratch, "network.ctr").read_text().splitlines()]
+    co_site = {(a, b) for a, b, separation in rows if float(separation) > 10}
+    names, sites, first, count = {}, iter(SITES), None, 0
+    for link in problem.links:
+        if (first, link) not in co_site:
+            site, first, count = next(sites), link, 0
+        count += 1
+        names[link] = f"{site}-{count}"
+    lines = [f"{names[a]},{names[b]},{separation}\n" for a, b, separation in rows]
+    (folder / "network.csv").write_text("link_a,link_b,separation\n" + "".join(lines))
+    (folder / "frequencies.txt").write_text("".join(f"{f}\n" for f in problem.frequencies))
+
+
+if __name__ == "__main__":
+    make_examples(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)

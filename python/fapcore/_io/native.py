@@ -1,0 +1,209 @@
+"""The native format: versioned JSON that holds any problem exactly.
+
+Constraints come in blocks of rows. Each block shrinks to an array of codes as soon as it is
+parsed, so that a large file never exists as Python lists.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from decimal import Decimal, InvalidOperation
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fapcore._errors import InputError, check_whole
+from fapcore._io.documents import PROBLEM, as_json, read_document
+from fapcore._io.frequencies import offered
+from fapcore._io.grid import Codebook
+from fapcore._io.options import Options
+from fapcore._io.source import Source
+from fapcore._io.spelling import FIELDS, KINDS
+from fapcore._model.assemble import assemble
+from fapcore._model.limits import check_size
+from fapcore._model.problem import Problem
+from fapcore._model.tables import Arrays, Holds, Pairs, Triples
+from fapcore._model.ticks import MAX_DECIMALS, MAX_TICKS, Array
+from fapcore._model.validate import Label, as_labels
+
+HARD = "hard"
+# The names in the file are part of the format: they never follow a change in the model's.
+COLUMNS = {
+    "pairs": ["link_a", "link_b", "type", "separation", "weight"],
+    "triples": ["link_a", "link_b", "link_c", "lambda", "mu", "type", "separation", "weight"],
+    "present": ["link", "frequency", "weight"],
+}
+
+
+class _Block(NamedTuple):
+    columns: list[str]
+    codes: Array
+
+
+def read_native(source: Source, options: Options) -> Problem:
+    """The problem in a native file. One with open channels may be offered frequencies."""
+    options.allow("a native file", "channels", "frequencies")
+    book = Codebook()
+    # Decimals stay text, so that they become ticks without passing through a float.
+    document = read_document(
+        source, PROBLEM, parse_float=str, object_hook=lambda members: _shrink(members, book)
+    )
+    known = {"format", "version", "name", "decimals", "links", "frequencies", "domains", *COLUMNS}
+    if unknown := sorted(document.keys() - known):
+        raise InputError(f"unknown member {unknown[0]!r:.60}; correct its name or remove it")
+    links = as_labels(_member(document, "links", list))
+    decimals = _member(document, "decimals", dict)
+    for key, most in ("frequency", MAX_DECIMALS), ("weight", 2 * MAX_DECIMALS):
+        check_whole(f'"{key}" in "decimals"', decimals.get(key), most=most)
+    reader = _Reader(links, list(book.codes), decimals["frequency"], decimals["weight"])
+    book.codes.clear()
+    arrays = Arrays(
+        *reader.domains(document),
+        Pairs(**reader.columns(document, "pairs")),
+        Triples(**reader.columns(document, "triples")),
+        Holds(**reader.columns(document, "present")),
+        reader.decimals,
+        reader.weight_decimals,
+    )
+    problem = Problem(links, arrays)
+    if len(arrays.spectrum):
+        options.allow("a native file that has its own frequencies")
+    domains = offered(source, options)
+    return problem if domains is None else Problem(links, _with_frequencies(arrays, domains))
+
+
+def _with_frequencies(arrays: Arrays, domains: list[Array]) -> Arrays:
+    unit, weight_unit = 10.0**arrays.decimals, 10.0**arrays.weight_decimals
+    pairs, triples, holds = arrays.pairs, arrays.triples, arrays.holds
+    return assemble(
+        len(arrays.domain_of),
+        domains,
+        replace(pairs, distance=pairs.distance / unit, weight=pairs.weight / weight_unit),
+        triples=replace(
+            triples, distance=triples.distance / unit, weight=triples.weight / weight_unit
+        ),
+        holds=replace(holds, frequency=holds.frequency / unit, weight=holds.weight / weight_unit),
+    )
+
+
+def _shrink(members: dict[str, Any], book: Codebook) -> Any:
+    """A block of rows as codes; any other object, or a block that is malformed, as it is."""
+    columns, rows = members.get("columns"), members.get("rows")
+    if not isinstance(columns, list) or not isinstance(rows, list):
+        return members
+    if set(map(type, rows)) - {list} or set(map(len, rows)) - {len(columns)}:
+        return members
+    try:
+        codes = book.encode(chain.from_iterable(rows))
+    except TypeError:  # a list or an object in place of a value
+        return members
+    return _Block(columns, codes.reshape(len(rows), len(columns)))
+
+
+def _member(owner: Any, key: str, kind: type, default: Any = None) -> Any:
+    value = owner.get(key, default) if isinstance(owner, dict) else None
+    if type(value) is not kind:
+        noun = {"list": "a list", "dict": "an object", "str": "text"}[kind.__name__]
+        raise InputError(f'"{key}" is missing or is not {noun}')
+    return value
+
+
+class _Reader:
+    """Turns a document's values into link numbers and ticks."""
+
+    def __init__(
+        self, links: tuple[Label, ...], values: list[Any], decimals: int, weight_decimals: int
+    ) -> None:
+        self.number = {str(link): number for number, link in enumerate(links)}
+        self.values = np.array(values, object)
+        self.decimals, self.weight_decimals = decimals, weight_decimals
+
+    def domains(self, document: dict[str, Any]) -> tuple[Array, Array, Array]:
+        """The spectrum, the domains as masks over it, and each link's domain."""
+        is_open = document.get("frequencies", ...) is None
+        listed = [] if is_open else _member(document, "frequencies", list)
+        if not is_open and not listed:
+            raise InputError('"frequencies" is empty; list some, or write null for open channels')
+        spectrum = np.unique(_ticks(listed, self.decimals, "frequency"))
+        domains = _member(document, "domains", list, [])
+        check_size("domain entries", len(domains) * len(spectrum))
+        masks = np.zeros((len(domains) + 1, len(spectrum)), bool)
+        masks[0] = True
+        domain_of = np.zeros(len(self.number), np.int32)
+        for number, domain in enumerate(domains, 1):
+            ticks = _ticks(_member(domain, "frequencies", list), self.decimals, "frequency")
+            at = np.searchsorted(spectrum, ticks)
+            if (at == len(spectrum)).any() or (spectrum[at] != ticks).any():
+                raise InputError(f'domain {number} has a frequency that is not in "frequencies"')
+            masks[number, at] = True
+            links = _look_up(_member(domain, "links", list), self.number, "link")
+            if domain_of[links].any():
+                raise InputError(f"domain {number} names a link that has a domain already")
+            domain_of[links] = number
+        used, places = np.unique(domain_of, return_inverse=True)
+        return spectrum, masks[used], places
+
+    def columns(self, document: dict[str, Any], name: str) -> dict[str, Array]:
+        """One table's columns, by the model's names."""
+        names, blocks = COLUMNS[name], _member(document, name, list, [])
+        for number, block in enumerate(blocks, 1):
+            if not isinstance(block, _Block) or block.columns != names:
+                raise InputError(
+                    f'block {number} of "{name}" must have the "columns" {as_json(names)}, and '
+                    '"rows" that each hold one value for each'
+                )
+        codes = np.concatenate([np.zeros((0, len(names)), np.int32), *(b.codes for b in blocks)])
+        blocks.clear()
+        columns = {}
+        for column, cells in zip(names, codes.T, strict=True):
+            seen = np.zeros(len(self.values), bool)
+            seen[cells] = True
+            place, values = (np.cumsum(seen) - 1)[cells], self.values[seen]
+            if column == "weight":
+                hard = values == HARD
+                columns["hard"], values[hard] = hard[place], 0
+            columns[FIELDS[column]] = self._convert(column, values.tolist())[place]
+        return columns
+
+    def _convert(self, column: str, values: list[Any]) -> Array:
+        if column.startswith("link"):
+            return _look_up(values, self.number, "link")
+        if column == "type":
+            return _look_up(values, KINDS, "type")
+        if column in ("lambda", "mu"):
+            return _ticks(values, 0, column).clip(0, 2**31 - 1)
+        return _ticks(values, self.weight_decimals if column == "weight" else self.decimals, column)
+
+
+def _look_up(values: list[Any], table: dict[str, Any], what: str) -> Array:
+    try:
+        return np.array([table[str(value)] for value in values], np.int32)
+    except KeyError as error:
+        raise InputError(f"unknown {what} {error!s:.60}; correct it, or list it") from None
+
+
+def _ticks(values: list[Any], decimals: int, what: str) -> Array:
+    """Floats settle what they can hold exactly, and Decimal settles the rest."""
+    try:
+        with np.errstate(all="ignore"):
+            scaled = np.array([float(value) for value in values]) * 10.0**decimals
+            whole = np.rint(scaled)
+            doubt = ~((np.abs(whole) < 1e13) & (np.abs(scaled - whole) <= np.abs(whole) * 1e-15))
+    except (TypeError, ValueError, OverflowError):
+        whole, doubt = np.zeros(len(values)), np.ones(len(values), bool)
+    ticks = np.where(doubt, 0, whole).astype(np.int64)
+    ticks[doubt] = [_exact_ticks(values[i], decimals, what) for i in np.flatnonzero(doubt)]
+    return ticks
+
+
+def _exact_ticks(value: Any, decimals: int, what: str) -> int:
+    try:
+        ticks = Decimal(str(value)).scaleb(decimals)
+        if not abs(ticks) <= MAX_TICKS:
+            raise InvalidOperation
+    except ArithmeticError:
+        raise InputError(f"the {what} {value!r:.60} is not a number, or would overflow") from None
+    if ticks != int(ticks):
+        raise InputError(f'the {what} {value:.60} has over {decimals} decimals; raise "decimals"')
+    return int(ticks)

@@ -1,0 +1,56 @@
+"""Writing the native format, with one constraint a line."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from fapcore._io.documents import PROBLEM, as_json, document_bytes, one_a_line
+from fapcore._io.native import COLUMNS, HARD
+from fapcore._io.spelling import FIELDS, spell, spell_ticks
+from fapcore._model.domains import restricted_links
+from fapcore._model.problem import Problem
+from fapcore._model.tables import Arrays, Table
+from fapcore._model.ticks import Array
+
+_BLOCK_ROWS = 10_000
+
+
+def native_bytes(problem: Problem) -> bytes:
+    """The problem as a native file."""
+    arrays = problem._arrays
+    labels = np.array([as_json(link) for link in problem.links], object)
+    spectrum = spell_ticks(arrays.spectrum, arrays.decimals)
+    narrow = restricted_links(arrays)
+    narrow = narrow[np.argsort(arrays.domain_of[narrow], kind="stable")]
+    groups = np.split(narrow, np.flatnonzero(np.diff(arrays.domain_of[narrow])) + 1)
+    domains = [
+        f'{{"links": {_row(labels[links])}, '
+        f'"frequencies": {_row(spectrum[arrays.domains[arrays.domain_of[links[0]]]])}}}'
+        for links in groups
+        if len(links)
+    ]
+    members = {
+        "name": as_json(problem.name),
+        "decimals": as_json({"frequency": arrays.decimals, "weight": arrays.weight_decimals}),
+        "links": _row(labels),
+        "frequencies": _row(spectrum) if len(spectrum) else "null",
+        "domains": one_a_line(domains),
+    }
+    for name, table in zip(COLUMNS, (arrays.pairs, arrays.triples, arrays.holds), strict=True):
+        members[name] = one_a_line(list(_blocks(table, COLUMNS[name], labels, arrays)))
+    return document_bytes(PROBLEM, members)
+
+
+def _row(texts: Iterable[str]) -> str:
+    return f"[{', '.join(texts)}]"
+
+
+def _blocks(table: Table, columns: list[str], labels: Array, arrays: Arrays) -> Iterator[str]:
+    for start in range(0, len(table), _BLOCK_ROWS):
+        part = table.take(slice(start, start + _BLOCK_ROWS))
+        cells = spell(part, labels, arrays, '"')
+        cells["weight"][part.columns()["hard"]] = as_json(HARD)
+        rows = zip(*(cells[FIELDS[column]].tolist() for column in columns), strict=True)
+        yield f'{{"columns": {as_json(columns)}, "rows": {one_a_line([*map(_row, rows)], 6)}}}'
