@@ -60,23 +60,14 @@ def generate(
     -------
     Problem
     """
-    return generate_with_plan(
-        links,
-        frequencies,
-        seed=seed,
-        degree=degree,
-        site_size=site_size,
-        band=band,
-        planted=planted,
-    )[0]
+    return generate_with_plan(links, frequencies, seed, degree, site_size, band, planted)[0]
 
 
 def generate_with_plan(
     links: int,
-    frequencies: int = 40,
-    *,
-    seed: int = 0,
-    degree: float = 20,
+    frequencies: int,
+    seed: int,
+    degree: float,
     site_size: int = 4,
     band: tuple[float, float] = (225, 400),
     planted: bool = True,

@@ -88,6 +88,7 @@ def test_a_frequency_file_reads_as_people_write_it(saved, text):
         LABELLED_MATRIX,
         "0 2 0 1.5\n0 0 3 0\n0 0 0 0\n0 0 0 0\n",
         "0 2 0 1,5\n0 3 0\n0 0\n0\n",
+        LABELLED_MATRIX.replace(",", "\t"),
         "0\n2 0\n0 3 0\n1.5 0 0 0\n",
         "Separations\n\n" + MATRIX.replace(" ", ";").replace(".", ","),
         "Link;4;3;2;1\n1;1,5;;2;-\n2;;3;-;2\n3;;-;3;\n4;-;;;1,5\n",
@@ -186,6 +187,20 @@ def test_a_pair_listed_twice_counts_once_unless_it_has_a_weight(saved):
     assert (found.cost, found.hard_violations) == (3 + 20 + 20, 1)
 
 
+def test_a_label_that_is_typed_in_two_ways_warns(saved):
+    with pytest.warns(UserWarning, match="'C' and 'c' are two links"):
+        assert read(saved(TABLE + "c,D,1\n")).num_links == 5
+
+
+def test_a_matrix_s_header_may_be_in_another_case(saved):
+    assert read(saved("LINK,A,B,C\na,0,1,0\nb,1,0,0\nc,0,0,0\n")).links == ("a", "b", "c")
+
+
+def test_a_spreadsheet_s_error_is_not_a_comment(saved):
+    with pytest.raises(InputError, match="line 3: the frequency is '#N/A'"):
+        read(saved(TABLE), frequencies=saved("MHz\n225\n#N/A\n230\n", "f.csv"))
+
+
 def test_a_column_that_looks_misspelt_warns(saved):
     with pytest.warns(UserWarning, match="'wieght' is ignored"):
         read(saved("link_a,link_b,separation,wieght\nA,B,1,5\n"))
@@ -222,6 +237,9 @@ def test_a_column_that_looks_misspelt_warns(saved):
         (MATRIX.replace("1.5", "1", 1), "line 4: .* make the matrix symmetric"),
         (MATRIX.replace("0", "1", 1), "line 1: .* put 0 on the diagonal"),
         (LABELLED_MATRIX[:-12], "line 1: link '4' heads a column but has no row"),
+        (",A,B,C\nA,0,1,2\nb.,1,0,3\nC,2,3,0\n", "line 1: link 'B' heads a column but has no row"),
+        (",A,B,C,Notes\nA,0,1,2,old\nB,1,0,3,new\nC,2,3,0,new\n", "line 1: link 'Notes' heads"),
+        ("link_a,separation\nA,1\n", "line 1: the header lacks link_b"),
         (DIMACS + "e 1 4\n", "line 8: the link .* is '4'"),
         (DIMACS + "x 1 2\n", "line 8: .* must begin with c, p, e or n"),
         ("p edge 3 5\ne 1 2\ne 2 3", "line 3: .* may be cut short"),

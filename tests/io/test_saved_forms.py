@@ -110,6 +110,15 @@ def test_a_workbook_gives_its_table_and_its_frequencies(saved, workbook):
     assert read(saved(TABLE), frequencies=path).frequencies == (225.025, 230)
 
 
+def test_a_workbook_s_numbers_are_exact_whatever_its_text_cells_show(workbook):
+    rows = [["link", "frequency"], ["a", 225.025], ["b", "1,5"], ["c", "1.200"]]
+    assert read_plan(workbook(Sheet=rows)) == {"a": 225.025, "b": 1.5, "c": 1200}
+
+
+def test_a_plan_s_row_of_totals_is_no_link(saved):
+    assert read_plan(saved("link,frequency\na,1\nb,2\nTotal,3\n")) == {"a": 1, "b": 2}
+
+
 def test_a_workbook_may_hold_a_matrix(saved, workbook):
     rows = [[None, 1, 2, 3, 4], [1, None, 2, None, 1.5], [2, None, None, 3], [3], [4]]
     assert read(workbook(Sheet=rows)) == read(saved(MATRIX))

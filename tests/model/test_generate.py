@@ -30,7 +30,7 @@ def test_a_scenario_has_the_size_and_shape_asked_for(planted):
 @pytest.mark.parametrize("links", [1, 2, 3, 5, 13, 300])
 def test_the_planted_plan_costs_nothing(links):
     for seed in range(3):
-        problem, plan = generate_with_plan(links, 12, seed=seed, site_size=5)
+        problem, plan = generate_with_plan(links, 12, seed, degree=20, site_size=5)
         assert evaluate(problem, plan).cost == 0
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from fapcore._errors import InputError
-from fapcore._io.grid import Column, Grid, refuse_loops
+from fapcore._io.grid import Column, Grid
+from fapcore._io.labels import refuse_loops
 from fapcore._io.numbers import readings
 from fapcore._io.options import Options
 from fapcore._io.source import Source, files_in, is_folder, unzipped_name

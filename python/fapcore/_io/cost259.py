@@ -123,12 +123,16 @@ def read_cost259(source: Source, options: Options) -> Problem:
 
 
 def _words(source: Source) -> Column:
-    text = re.sub(r"\|[^|]*\||#.*", lambda found: "\n" * found[0].count("\n"), source.text)
+    # The slower pattern, which knows |annotations|, is needed only as far as the last of them.
+    cut = source.text.find("\n", source.text.rfind("|") + 1) + 1 or len(source.text)
+    head, tail = source.text[:cut], source.text[cut:]
+    head = re.sub(r"\|[^|]*\||#.*", lambda found: "\n" * found[0].count("\n"), head)
+    text = head + re.sub("#.*", "", tail)
     text = re.sub(r"\(([^()]*)\)", lambda found: f" {found[1].replace(',', ' ')} ", text)
     for sign in _SIGNS:
         text = text.replace(sign, f" {sign} ")
     grid = replace(split(replace(source, text=text)), source=source)
-    lines = np.repeat(grid.line.astype(np.int32), grid.width)
+    lines = np.repeat(grid.line, grid.width)
     return Column(grid, grid.codes[grid.codes > 1], lines)
 
 
@@ -164,10 +168,12 @@ def _domains(general: _Blocks, cells: _Blocks, demand: Array) -> tuple[list[Arra
     blocked = general.keyed("GLOBALLY_BLOCKED_CHANNELS")[2].whole("blocked channel")
     spectrum = np.setdiff1d(np.arange(low, high + 1), blocked)
     cell, _, words = cells.keyed("LBC")
-    local = np.split(words.whole("blocked channel"), np.searchsorted(cell, range(1, len(demand))))
+    local = words.whole("blocked channel").tolist()
+    bounds = np.searchsorted(cell, np.arange(len(demand) + 1)).tolist()
     number: dict[tuple[int, ...], int] = {}
     used = np.flatnonzero(demand)
-    domain_of = [number.setdefault(tuple(local[c].tolist()), len(number)) for c in used]
+    lists = (tuple(local[bounds[c] : bounds[c + 1]]) for c in used.tolist())
+    domain_of = [number.setdefault(channels, len(number)) for channels in lists]
     check_size("domain entries", len(number) * len(spectrum))
     domains = [np.setdiff1d(spectrum, channels) for channels in number]
     cells.words[cells.opening[used] - 1].refuse(

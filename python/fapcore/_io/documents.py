@@ -12,8 +12,9 @@ PROBLEM, RESULT = "fapcore-problem", "fapcore-result"
 
 
 def is_json(source: Source) -> bool:
-    """Whether the text opens a JSON object."""
-    return source.text[:1000].lstrip().startswith("{")
+    """Whether the text opens a JSON object, or holds one of ours after something else."""
+    head = source.text[:1000]
+    return head.lstrip().startswith("{") or '"format": "fapcore-' in head
 
 
 def read_document(source: Source, format: str, **hooks: Any) -> dict[str, Any]:

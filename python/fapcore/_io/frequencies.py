@@ -15,7 +15,7 @@ from fapcore._io.headers import Layout
 from fapcore._io.numbers import is_number
 from fapcore._io.options import Options
 from fapcore._io.source import Source, as_path, load, naming, suffix_of
-from fapcore._io.split import find_row, skip_titles, split, split_table
+from fapcore._io.split import find_row, skip_titles, split, split_table, without_comments
 from fapcore._model.assemble import as_frequencies
 from fapcore._model.limits import check_size
 from fapcore._model.spectrum import draw_frequencies
@@ -70,7 +70,7 @@ def read_frequencies(source: Source) -> Array:
         if top is not None and len(table.row(top)) > 1 and table.width[-1] > 1:
             return _from_grid(table)
         # One frequency a line: a comma is then part of the number.
-        text = re.sub(r"(?m)(?:#|//).*|[,;\t ]+$", "", source.text)
+        text = re.sub(r"(?m)(?<![,;\t ])[,;\t ]+$", "", without_comments(source.text))
         return _from_grid(split(replace(source, text=text), "\x1f"))
 
 

@@ -10,6 +10,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -49,6 +50,7 @@ class Grid:
     delimiter: str | None = None
     sheet: str | None = None
     marks: set[str] = field(default_factory=set)  # the decimal marks seen so far
+    fractions: set[str] = field(default_factory=set)  # words that a workbook holds as numbers
 
     @classmethod
     def gather(
@@ -63,13 +65,13 @@ class Grid:
         codes = np.concatenate([*map(book.encode, pieces), book.encode([END])])
         words = list(book.codes)
         del book
-        tidied = [w.strip() if w.isascii() else tidy(w) for w in words]
+        tidied = list(map(str.strip if "".join(words).isascii() else tidy, words))
         if tidied != words:
             book = Codebook()
             codes, words = book.encode(tidied)[codes], list(book.codes)
-        end = np.flatnonzero(codes == 1)
-        start = np.concatenate([[0], end[:-1] + 1])
-        rows = np.flatnonzero(np.maximum.reduceat(codes, start) > 1)
+        end = np.flatnonzero(codes == 1).astype(np.int32)
+        start = np.insert(end[:-1] + 1, 0, 0)
+        rows = np.flatnonzero(np.maximum.reduceat(codes, start) > 1).astype(np.int32)
         grid = cls(
             source, words, codes, start[rows], (end - start)[rows], rows + 1, delimiter, sheet
         )
@@ -114,7 +116,7 @@ class Grid:
 
     def filled_width(self) -> Array:
         """Each row's width without the empty cells at its end."""
-        if self.delimiter is None and self.sheet is None:
+        if self.codes[self.start + self.width - 1].all():
             return self.width
         filled = np.flatnonzero(self.codes > 1)
         last = filled[np.searchsorted(filled, self.start + self.width) - 1]
@@ -183,7 +185,7 @@ class Column:
 
     def convert(self, function: Callable[[list[str]], Any], dtype: type) -> Array:
         """Apply `function` to the list of distinct words, and give each cell its word's value."""
-        used, words = self.distinct()
+        used, words = self.distinct
         values: Array = np.zeros(len(self.grid.words), dtype)
         values[used] = function(words)
         converted: Array = values[self.codes]
@@ -201,7 +203,7 @@ class Column:
 
     def note_marks(self) -> None:
         """Learn the file's decimal mark from these numbers."""
-        words = self.distinct()[1]
+        words = self.distinct[1]
         if self.grid.delimiter == ";" or "," in "".join(words):
             self.grid.marks.update(numbers.marks_shown(words))
         elif any(numbers.marks_shown([word]) for word in words if "." in word):
@@ -217,7 +219,7 @@ class Column:
             values[given] = self[given].numbers(what, signed=signed)
             return values
         self.note_marks()
-        values = self.convert(lambda words: numbers.parse(words, self._marks()), float)
+        values = self.convert(self._parse, float)
         bad = ~np.isfinite(values)
         if bad.any() and numbers.is_ambiguous(self.grid.words[self.codes[bad.argmax()]]):
             self.refuse(
@@ -246,8 +248,8 @@ class Column:
     def labels(self, what: str = "link") -> tuple[list[str], Array]:
         """The distinct labels in order of appearance, and each cell's place among them."""
         self.refuse(~self.given, f"a {what} is missing; fill it in or remove the line")
-        first = np.full(len(self.grid.words), len(self))
-        np.minimum.at(first, self.codes, np.arange(len(self)))
+        first = np.full(len(self.grid.words), len(self), np.int32)
+        np.minimum.at(first, self.codes, np.arange(len(self), dtype=np.int32))
         firsts = self[np.sort(first[first < len(self)])]
         labels = firsts.texts()
         if is_undecoded("".join(labels)):
@@ -262,6 +264,7 @@ class Column:
         self.refuse(place != np.arange(len(self)), f"the {what} {{}} is listed twice; keep one")
         return labels
 
+    @cached_property
     def distinct(self) -> tuple[Array, list[str]]:
         """The codes that occur, and their words."""
         seen = np.zeros(len(self.grid.words), bool)
@@ -269,26 +272,25 @@ class Column:
         used = np.flatnonzero(seen)
         return used, list(map(self.grid.words.__getitem__, used.tolist()))
 
-    def _marks(self) -> dict[str, str]:
-        """How to read 1.234 and 1,234: as told, as the other numbers show, or by custom."""
+    def _parse(self, words: list[str]) -> Array:
+        """Read 1.234 and 1,234: as told, as the other numbers show, or by custom."""
         grid = self.grid
         shown = set(grid.source.decimal or grid.marks)
         if len(shown) == 1:
             marks = dict.fromkeys(".,", shown.pop())
         else:
             marks = {} if shown else {",": ","} if grid.delimiter == ";" else {".": "."}
-        return marks if grid.sheet is None else marks | {".": "."}
+        values = numbers.parse(words, marks)
+        for place, word in enumerate(words if grid.fractions else ()):
+            if word in grid.fractions:
+                values[place] = float(word)
+        return values
 
 
 def interleave(columns: Sequence[Column]) -> Column:
     """The cells of columns of one length, row by row."""
     codes = np.column_stack([column.codes for column in columns]).ravel()
-    return Column(columns[0].grid, codes, np.repeat(columns[0].line.astype(np.int32), len(columns)))
-
-
-def refuse_loops(a: Column, b: Column) -> None:
-    """Refuse a row that names the same link in both columns."""
-    a.refuse(a.given & (a.codes == b.codes), "link {} is constrained to itself; correct the line")
+    return Column(columns[0].grid, codes, np.repeat(columns[0].line, len(columns)))
 
 
 def quote(word: str) -> str:

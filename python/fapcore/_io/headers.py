@@ -6,11 +6,15 @@ import difflib
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from fapcore._io.grid import Column, Grid
 from fapcore._io.split import find_row
 
+_MOST_COLUMNS = 256  # that are looked at, since each row of a wide matrix might be a header
 
+
+@lru_cache(4096)
 def keyword(word: str) -> str:
     """A name without its case, spaces, punctuation and unit: "Gap (MHz)" is "gap"."""
     word = unicodedata.normalize("NFKC", word[:100]).lower()
@@ -27,7 +31,7 @@ class Layout:
 
     def matches(self, row: list[str]) -> dict[str, list[int]]:
         """Where in `row` each column stands. Its own name wins over its other names."""
-        keys = [keyword(word) for word in row[:1000]]
+        keys = [keyword(word) for word in row[:_MOST_COLUMNS]]
         found = {}
         for name, others in self.names.items():
             own = [i for i, key in enumerate(keys) if key == keyword(name)]
@@ -64,7 +68,7 @@ class Layout:
         self, grid: Grid, header: list[str], found: dict[str, list[int]]
     ) -> None:
         absent = [name for name in self.names if name not in found]
-        for place, word in enumerate(header[:1000]):
+        for place, word in enumerate(header[:_MOST_COLUMNS]):
             close = difflib.get_close_matches(keyword(word), absent, 1, 0.8)
             if close and [place] not in found.values():
                 grid.source.warn(f"the column {word!r} is ignored; rename it if it is {close[0]!r}")

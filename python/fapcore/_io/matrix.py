@@ -9,7 +9,7 @@ from fapcore._io.grid import Grid
 from fapcore._io.numbers import is_number
 from fapcore._io.options import Options
 from fapcore._io.sheets import unguarded
-from fapcore._io.split import BLANKS, HEAD_ROWS, skip_titles
+from fapcore._io.split import BLANKS, HEAD_ROWS, is_value, skip_titles
 from fapcore._model.assemble import assemble
 from fapcore._model.problem import Problem
 from fapcore._model.tables import Pairs
@@ -63,6 +63,8 @@ def _header_row(grid: Grid) -> int | None:
     """The row whose labels are those that begin the rows below it."""
     for top in range(min(len(grid) - 1, HEAD_ROWS)):
         header, below = grid.row(top), grid[top + 1 : top + 3].column(0).texts()
+        if _heads_labelled_rows(header, grid[top + 1 :]):
+            return top
         if not all(label and label in header for label in below) or len(set(header)) < len(header):
             continue
         labels = set(grid[top + 1 :].column(0).texts())
@@ -76,13 +78,31 @@ def _header_row(grid: Grid) -> int | None:
     return None
 
 
+def _heads_labelled_rows(header: list[str], rows: Grid) -> bool:
+    """Whether the shape is a matrix's with text labels, even if the labels do not agree."""
+    first = rows.row(0)
+    if (
+        len(header) < 4
+        or rows.width[0] < 4
+        or is_value(first[0])
+        or any(map(is_value, header[1:4]))
+    ):
+        return False
+    return all(map(is_value, first[1:4]))
+
+
 def _labels(header: Grid, rows: Grid) -> tuple[list[str], Array]:
     """The labels in the order of the rows, and the row that each column stands for."""
     labels = rows.column(0).distinct_labels()
-    corner = header.row(0)[0] not in labels
+    row_of = {label: row for row, label in enumerate(labels)}
+    folded = {label.casefold(): row for label, row in row_of.items()}
+    if len(folded) == len(labels):  # headers are often typed in capitals
+        row_of |= {w: folded[w.casefold()] for w in header.row(0) if w.casefold() in folded}
+    corner = header.row(0)[0] not in row_of
     across = header.filled(int(corner))[2]
-    message = "link {} heads a column but has no row; the matrix may be cut short, or misspelt"
-    link_at = across.look_up({label: row for row, label in enumerate(labels)}, message)
+    message = "link {} heads a column but has no row; add or retype the row, or remove the column"
+    link_at = across.look_up(row_of, message)
+    across.refuse(np.bincount(link_at)[link_at] > 1, "link {} heads two columns; keep one")
     rows.column(0).refuse(
         ~np.isin(np.arange(len(rows)), link_at), "link {} has a row but no column; add one"
     )

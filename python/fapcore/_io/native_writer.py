@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from fapcore._model.problem import Problem
 from fapcore._model.tables import Arrays, Table
 from fapcore._model.ticks import Array
 
-_BLOCK_ROWS = 10_000
+_BLOCK_ROWS = 500  # so few lists at a time do not wake the garbage collector of a reader
+_RUN = 100 * _BLOCK_ROWS
 
 
 def native_bytes(problem: Problem) -> bytes:
@@ -48,9 +50,10 @@ def _row(texts: Iterable[str]) -> str:
 
 
 def _blocks(table: Table, columns: list[str], labels: Array, arrays: Arrays) -> Iterator[str]:
-    for start in range(0, len(table), _BLOCK_ROWS):
-        part = table.take(slice(start, start + _BLOCK_ROWS))
+    for start in range(0, len(table), _RUN):
+        part = table.take(slice(start, start + _RUN))
         cells = spell(part, labels, arrays, '"')
         cells["weight"][part.columns()["hard"]] = as_json(HARD)
         rows = zip(*(cells[FIELDS[column]].tolist() for column in columns), strict=True)
-        yield f'{{"columns": {as_json(columns)}, "rows": {one_a_line([*map(_row, rows)], 6)}}}'
+        while lines := [*map(_row, islice(rows, _BLOCK_ROWS))]:
+            yield f'{{"columns": {as_json(columns)}, "rows": {one_a_line(lines, 6)}}}'

@@ -10,7 +10,7 @@ import numpy as np
 
 from fapcore._model.ticks import Array
 
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
+_NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\-]") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
 _FORMS = {
     mark: re.compile(
@@ -57,9 +57,7 @@ def parse(words: list[str], marks: dict[str, str]) -> Array:
     """
     joined = "".join(words)
     for mark in marks:
-        if marks[mark] == mark and not _NOT_PLAIN.search(joined.translate({ord(mark): "0"})):
-            if _OTHER[mark] in joined:
-                continue
+        if marks[mark] == mark and not _NOT_PLAIN[mark].search(joined):
             try:
                 return np.array(
                     [w.replace(",", ".") for w in words] if mark == "," else words, float

@@ -131,4 +131,6 @@ def _from_grid(grid: Grid) -> dict[Label, float]:
         raise grid.error("the plan has no links; export it again")
     links = as_labels(unguarded(grid, link.distinct_labels()))
     values = frequency.numbers("frequency", signed=True).tolist()
+    if str(links[-1]).lower() in ("total", "sum") and math.isclose(values[-1], sum(values[:-1])):
+        links, values = links[:-1], values[:-1]
     return {x: int(f) if f.is_integer() else f for x, f in zip(links, values, strict=True)}

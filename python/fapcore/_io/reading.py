@@ -130,7 +130,7 @@ def _read_source(source: Source, options: Options, format: str | None) -> Proble
             return read_graph(source, options)
         if format in _TEXT_READERS:
             return _TEXT_READERS[format](source, options)
-        grid = split_table(source, table.LAYOUT.is_header, 3)
+        grid = split_table(source, table.resembles_header, 3)
     if not len(grid):
         raise grid.error("there is nothing but comments and empty rows; export the file again")
     return _GRID_READERS[format or _grid_format(grid)](grid, options)
@@ -138,7 +138,7 @@ def _read_source(source: Source, options: Options, format: str | None) -> Proble
 
 def _grid_format(grid: Grid) -> str:
     path = grid.source.path
-    if find_row(grid, table.LAYOUT.is_header) is not None:
+    if find_row(grid, table.resembles_header) is not None:
         return "table"
     if suffix_of(path) == ".ctr" or not is_matrix(grid):
         return "tactical"

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -63,9 +64,10 @@ def unguarded(grid: Grid, labels: list[str]) -> list[str]:
 
 
 def _delimited(rows: Iterable[Sequence[Any]], delimiter: str) -> bytes:
+    guarded = lru_cache(2**17)(_guarded)
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
-        [_guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+        [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
     )
     content = text.getvalue()
     try:

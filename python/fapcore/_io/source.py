@@ -10,16 +10,16 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from io import BufferedReader
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from fapcore._errors import InputError, check_choice
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-MAX_BYTES = 2**31
+MAX_BYTES = 2**30
 FREELY_INFLATED = 2**25  # up to this size, packed data may have any ratio
 MAX_RATIO = 100
 
@@ -44,6 +44,7 @@ class Source:
     text: str = ""
     workbook: bytes = b""
     decimal: str | None = None
+    opened: dict[bool, Any] = field(default_factory=dict)  # a workbook is slow to open again
 
     def error(self, message: str, line: int | None = None) -> FileError:
         """An error that names this file, and the line if there is one."""

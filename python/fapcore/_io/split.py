@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from fapcore._io.grid import END, Column, Grid
+from fapcore._io.grid import END, Grid
 from fapcore._io.numbers import is_number
 from fapcore._io.source import Source
 
@@ -18,25 +18,25 @@ HEAD_ROWS = 60  # a header or the first row of data must come within these
 BLANKS = ("", "-", "–", "\u2014", "x")  # what people put in a matrix for no constraint
 
 _DELIMITERS = ("\t", ";", ",", "|", None)
-_PIECE = 2**18
+_PIECE = 2**15
 _SAMPLE = 2**16
 _SEP_LINE = re.compile(r'"?sep=(.)"?[ \t,;]*$', re.MULTILINE | re.IGNORECASE)
+_HASH = r"#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)"  # a spreadsheet's error is no comment
 _COMMENTS = {
-    "#": r"#(?<!\S#).*",
+    "#": _HASH + r"(?<!\S#).*",
     "//": r"//(?<!\S//).*",
     "%": r"(?m)^[ \t]*%.*",
     "```": r"(?m)^```.*",
 }
 # In a table, #1 may be a label, so only a lone word or a mark with a space is a comment.
-_TABLE_COMMENT = re.compile(r"\n *(?:(?:#+|//|%)(?: .*|[^,;|\t\n]*[,;|\t]*$)|```.*)", re.M)
+_TABLE_COMMENT = re.compile(rf"\n *(?:(?:{_HASH}#*|//|%)(?: .*|[^,;|\t\n]*[,;|\t]*$)|```.*)", re.M)
 
 
 def split(source: Source, delimiter: str | None = None) -> Grid:
     """The grid of a text whose words are parted by `delimiter`, or by default by spaces."""
     text = source.text
     if delimiter is None:
-        for sign, comment in _COMMENTS.items():
-            text = re.sub(comment, "", text) if sign in text else text
+        text = without_comments(text)
     elif any(sign in text for sign in _COMMENTS):
         text = _TABLE_COMMENT.sub("\n", "\n" + text)[1:]
     if delimiter is not None and '"' in text:
@@ -44,6 +44,13 @@ def split(source: Source, delimiter: str | None = None) -> Grid:
     end = END.center(3, delimiter or " ")
     words = ((piece.replace("\n", end) + end[:2]).split(delimiter) for piece in _pieces(text))
     return Grid.gather(source, words, delimiter)
+
+
+def without_comments(text: str) -> str:
+    """The text of a file whose words are parted by spaces, with its comments blanked."""
+    for sign, comment in _COMMENTS.items():
+        text = re.sub(comment, "", text) if sign in text else text
+    return text
 
 
 def split_table(source: Source, is_header: Callable[[list[str]], bool], width: int) -> Grid:
@@ -57,12 +64,13 @@ def split_table(source: Source, is_header: Callable[[list[str]], bool], width: i
     lines = [line for line in lines if line.strip() and not line.startswith("# ")][:HEAD_ROWS]
     samples = {d: [_split_line(line, d) for line in lines] for d in _DELIMITERS}
 
-    def merit(delimiter: str | None) -> tuple[int, int]:
+    def merit(delimiter: str | None) -> tuple[int, int, int]:
         rows = samples[delimiter]
         header = any(len(row) > 1 and is_header(row) for row in rows)
         if header and delimiter is not None:
-            return 2, 0
-        return header, sum(_is_data(row, width) for row in rows)
+            return 2, 0, 0
+        data = sum(_is_data(row, width) for row in rows)
+        return header, data, 0 if data else sum(len(row) >= width for row in rows)
 
     return split(source, max(_DELIMITERS, key=merit))
 
@@ -78,7 +86,7 @@ def skip_titles(grid: Grid, labels: int, width: int) -> Grid:
     A title has an empty line below it, or has no digits and another width than the data. A row
     that may be spoilt data is kept, so that it is reported.
     """
-    first = find_row(grid, lambda row: len(row) > labels and all(map(_is_value, row[labels:][:9])))
+    first = find_row(grid, lambda row: len(row) > labels and all(map(is_value, row[labels:][:9])))
     if not first:
         return grid
     gaps = np.flatnonzero(np.diff(grid.line[: first + 1]) > 1)
@@ -91,16 +99,6 @@ def skip_titles(grid: Grid, labels: int, width: int) -> Grid:
         if skip >= set_apart and re.search(r"\d", "".join(row)):
             return grid[skip:]
     return grid[first:]
-
-
-def refuse_doubtful_comments(a: Column, b: Column) -> None:
-    """Refuse a row such as ``#A,B,5``, unless column `b` shows that labels begin like that."""
-    signs = ("#", "//", "%")
-    if a.grid.delimiter and not any(word.startswith(signs) for word in b.distinct()[1]):
-        a.refuse(
-            a.convert(lambda words: [word.startswith(signs) for word in words], bool),
-            "{} may be a label or begin a comment; put ' before a label, or a space after the mark",
-        )
 
 
 def _pieces(text: str) -> Iterator[str]:
@@ -129,7 +127,7 @@ def _quoted(source: Source, text: str, delimiter: str) -> Iterator[list[str]]:
             words += row
             words += END * (reader.line_num - done)
             done = reader.line_num
-            if len(words) > _SAMPLE:
+            if len(words) > _PIECE:
                 yield words
                 words = []
     except (csv.Error, ValueError):
@@ -140,16 +138,17 @@ def _quoted(source: Source, text: str, delimiter: str) -> Iterator[list[str]]:
 def _split_line(line: str, delimiter: str | None) -> list[str]:
     line = line[:1000]
     if delimiter is None:
-        return re.sub(_COMMENTS["#"], "", line).split()
+        return without_comments(line).split()
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     return [cell.strip() for cell in cells]
 
 
-def _is_value(word: str) -> bool:
+def is_value(word: str) -> bool:
+    """Whether `word` is a number, or stands for none."""
     return word.lower() in BLANKS or is_number(word)
 
 
 def _is_data(row: list[str], width: int) -> bool:
-    if len(row) < width or not any(row[1:]) or not all(map(_is_value, row[width - 1 :][:9])):
+    if len(row) < width or not any(row[1:]) or not all(map(is_value, row[width - 1 :][:9])):
         return False
     return not any(len(parts := w.split()) > 1 and all(map(is_number, parts)) for w in row[:2])

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from fapcore._io.frequencies import offered
-from fapcore._io.grid import Column, Grid, interleave, refuse_loops
+from fapcore._io.grid import Column, Grid, interleave
 from fapcore._io.headers import Layout, keyword
+from fapcore._io.labels import refuse_doubtful_comments, refuse_loops, warn_of_lookalikes
 from fapcore._io.options import Options
 from fapcore._io.sheets import unguarded
 from fapcore._io.spelling import KINDS
-from fapcore._io.split import refuse_doubtful_comments
+from fapcore._io.split import find_row
 from fapcore._model.assemble import assemble
 from fapcore._model.domains import DomainError, link_domains, unusable_fix
 from fapcore._model.duplicates import count_once
@@ -36,6 +37,7 @@ LAYOUT = Layout(
     required=3,
 )
 
+_REQUIRED = list(LAYOUT.names)[: LAYOUT.required]
 _OF_A_LINK = "link_a frequency weight hard"
 _OF_A_PAIR = "link_a link_b separation weight hard"
 _OF_A_TRIPLE = _OF_A_PAIR + " link_c lambda mu"
@@ -116,7 +118,14 @@ class _Rows:
         ends = np.full(len(named), -1, np.int32)
         ends[named.given] = places
         refuse_doubtful_comments(a, b)
+        warn_of_lookalikes(grid, labels)
         return unguarded(grid, labels), ends.reshape(len(a), -1).T
+
+
+def resembles_header(row: list[str]) -> bool:
+    """Whether `row` is a header, even if it lacks a column."""
+    named = {keyword(word) for word in row[:100]} & set(map(keyword, _REQUIRED))
+    return len(named) > 1 or LAYOUT.is_header(row)
 
 
 def read_table(grid: Grid, options: Options) -> Problem:
@@ -124,7 +133,9 @@ def read_table(grid: Grid, options: Options) -> Problem:
     options.allow("a constraint table", "channels", "frequencies", "penalty", "sheet")
     cells = LAYOUT.columns(grid)
     if cells is None:
-        raise grid.error("there is no header; name the columns link_a, link_b and separation")
+        top = find_row(grid, resembles_header) or 0
+        missing = [name for name in _REQUIRED if name not in LAYOUT.matches(grid.row(top))]
+        raise grid.error(f"the header lacks {', '.join(missing)}; add or rename it", grid.line[top])
     if not len(cells["link_a"]):
         raise grid.error("there are no rows below the header; export the table again")
     rows = _Rows(grid, cells)

@@ -10,12 +10,13 @@ import numpy as np
 from fapcore._errors import InputError
 from fapcore._io.atomic import check_writable, save
 from fapcore._io.frequencies import offered, read_frequencies
-from fapcore._io.grid import Grid, interleave, refuse_loops
+from fapcore._io.grid import Grid, interleave
+from fapcore._io.labels import refuse_doubtful_comments, refuse_loops, warn_of_lookalikes
 from fapcore._io.options import Options
 from fapcore._io.sheets import unguarded
 from fapcore._io.source import files_in, load, suffix_of, unzipped_name
 from fapcore._io.spelling import spell, spell_ticks
-from fapcore._io.split import refuse_doubtful_comments, skip_titles
+from fapcore._io.split import skip_titles
 from fapcore._model.assemble import assemble
 from fapcore._model.domains import restricted_links
 from fapcore._model.problem import Problem
@@ -44,6 +45,7 @@ def read_tactical(grid: Grid, options: Options) -> Problem:
     refuse_loops(a, b)
     refuse_doubtful_comments(a, b)
     links, ends = interleave([a, b]).labels()
+    warn_of_lookalikes(grid, links)
     separations = grid.column(2).numbers("separation")
     pairs = Pairs(ends[::2], ends[1::2], options.kind("shortfall"), separations).widest_once()
     domains = offered(source, options)

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from fapcore._errors import InputError
@@ -79,14 +80,12 @@ def read_sheet(source: Source, name: str) -> Grid:
         if not found:
             raise InputError(f"there is no sheet {name!r}; the sheets are {', '.join(titles)}")
         name = found[0]
-        cells = _rows(source, book[name])
-        grid = Grid.gather(source, _words(cells), sheet=name)
+        grid = _gather(source, name, _rows(source, book[name]))
         if not any(word.startswith("=") for word in grid.words):
             return grid
         with _opened(source, values=True) as saved:
             both = zip(_rows(source, book[name]), _rows(source, saved[name]), strict=True)
-            cells = ([*map(_saved_value, *row)] for row in both)
-            return Grid.gather(source, _words(cells), sheet=name)
+            return _gather(source, name, ([*map(_saved_value, *row)] for row in both))
 
 
 def workbook_bytes(name: str, rows: Iterable[Sequence[Any]]) -> bytes:
@@ -129,8 +128,11 @@ def _opened(source: Source, values: bool = False) -> Iterator[Any]:
             # zipfile never inflates a member past its declared size, so the sum can be trusted.
             members = zipfile.ZipFile(io.BytesIO(source.workbook)).infolist()
             check_inflation(len(source.workbook), sum(member.file_size for member in members))
-            file = io.BytesIO(source.workbook)
-            yield load_workbook(file, read_only=True, data_only=values, keep_links=False)
+            if values not in source.opened:
+                source.opened[values] = load_workbook(
+                    io.BytesIO(source.workbook), read_only=True, data_only=values, keep_links=False
+                )
+            yield source.opened[values]
         except InputError:
             raise
         except Exception as error:  # openpyxl reports damage with errors of every type
@@ -158,11 +160,18 @@ def _saved_value(formula: Any, value: Any) -> Any:
     return formula if value.value is None and value.data_type == "n" else value
 
 
-def _words(rows: Iterable[Sequence[Any]]) -> Iterator[list[str]]:
+def _gather(source: Source, name: str, rows: Iterable[Sequence[Any]]) -> Grid:
+    fractions: set[str] = set()
+    grid = Grid.gather(source, _words(rows, fractions), sheet=name)
+    return replace(grid, fractions=fractions)
+
+
+def _words(rows: Iterable[Sequence[Any]], fractions: set[str]) -> Iterator[list[str]]:
     words: list[str] = []
     for row in rows:
         if row:
             words += ["" if cell.value is None else _word(cell) for cell in row]
+            fractions.update(str(cell.value) for cell in row if type(cell.value) is float)
         words.append(END)
         if len(words) > _PIECE:
             yield words

@@ -16,6 +16,7 @@ MAX_TICKS = 2**56
 MAX_DECIMALS = 18
 _TYPED_DIGITS = 13  # a float with more digits than this was computed, not typed
 _COMPUTED_DIGITS = 9
+_RUN = 2**15  # values at a time, so that the working arrays stay small
 
 
 def as_floats(values: Any, what: str) -> Array:
@@ -47,7 +48,8 @@ def to_ticks(values: Array, what: str) -> tuple[Array, int]:
     largest = float(np.abs(values).max())
     if largest >= MAX_TICKS:
         raise InputError(f"a {what} of {largest:g} would overflow; use larger units")
-    digits, places = _shortest_forms(values)
+    runs = (_shortest_forms(values[at : at + _RUN]) for at in range(0, len(values), _RUN))
+    digits, places = map(np.concatenate, zip(*runs, strict=True))
     computed = places < 0
     decimals = max(int(places.max()), 0)
     if computed.any():
