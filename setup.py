@@ -8,6 +8,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CHECKED = os.environ.get("FAPCORE_SANITIZE") == "1"
+BUILD = "build/checked" if CHECKED else "build"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 if sys.platform == "win32":
@@ -18,6 +19,10 @@ else:
     # Without fused multiply-adds a seed gives the same plan on every processor.
     flags = ["-O3", "-g0", "-ffp-contract=off"]
 
+# Cython writes its memoryview support once, into this module, instead of into every kernel.
+shared = Path(BUILD, "_cyutility.c")
+shared.parent.mkdir(parents=True, exist_ok=True)
+
 extensions = [
     Extension(
         f"fapcore.{source.stem}",
@@ -27,14 +32,15 @@ extensions = [
         extra_compile_args=flags,
         extra_link_args=SANITIZERS if CHECKED else [],
     )
-    for source in sorted(Path("fapcore").glob("*.pyx"))
+    for source in [shared, *sorted(Path("fapcore").glob("*.pyx"))]
 ]
 
 setup(
     ext_modules=cythonize(
         extensions,
         include_path=["."],
-        build_dir="build/checked" if CHECKED else "build",
+        build_dir=BUILD,
+        shared_utility_qualified_name="fapcore._cyutility",
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,

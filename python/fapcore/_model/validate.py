@@ -15,7 +15,7 @@ from fapcore._model.ticks import MAX_DECIMALS, MAX_TICKS, Array, from_ticks
 
 Label: TypeAlias = str | int
 
-MAX_COST = 2**60
+MAX_COST = 2**59
 MAX_MULTIPLE = 15  # of a triple's lam and mu, so that its sums of ticks fit in 64 bits
 
 
@@ -93,7 +93,7 @@ def _check_spectrum(links: tuple[Label, ...], arrays: Arrays) -> None:
     if domains.shape[1:] != spectrum.shape or arrays.domain_of.shape != (len(links),):
         raise InputError("the domains do not match the links and frequencies")
     _check_range(arrays.domain_of, 0, len(domains) - 1, "a domain number")
-    empty = ~domains.any(axis=1)[arrays.domain_of]
+    empty = ~np.asarray(domains.any(axis=1))[arrays.domain_of]
     if len(spectrum) and empty.any():
         raise InputError(f"link {links[empty.argmax()]} has no frequency that it may use")
 

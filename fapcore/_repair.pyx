@@ -1,0 +1,170 @@
+"""The tuned tabu search: over the variables in conflict, with constraint weighting."""
+
+cimport cython
+from libc.stdint cimport INT64_MAX, int32_t, int64_t
+
+from fapcore._kernel cimport Kernel
+from fapcore._network cimport degree, neighbours_of
+from fapcore._random cimport below, uniform
+from fapcore._reservoir cimport Reservoir, empty_reservoir, offer
+from fapcore._rows cimport Arc, price
+from fapcore._state cimport (
+    State, add_to_cell, far_tick, least_other, paid, pick_other, step_to, tick,
+)
+from fapcore._surcharges cimport Surcharges
+
+import numpy as np
+
+cdef enum:
+    LONGEST_TENURE = 255
+    MOST_SCANNED = 300  # so that a step's cost does not grow with the network
+    OUTSIDE = -2
+    CLEAN = -1
+
+cdef int64_t STALE = INT64_MAX
+cdef double KEPT_BY_DECAY = 0.9
+
+
+@cython.final
+cdef class Repair(Kernel):
+    """Makes the best move of a variable that pays something, for `limit` iterations.
+
+    The value that a variable leaves is tabu for 1 to `tenure` iterations, plus `per_conflict`
+    for each variable in conflict. With `boost` or `flat` above 0 the search never climbs: where
+    no move gains, the broken terms of one variable get a surcharge of `boost` times their weight
+    plus `flat`, and after every `period` such iterations all surcharges decay by a tenth.
+    Call `stop` before anything else uses the state.
+    """
+
+    cdef public int64_t limit, period
+    cdef public int tenure
+    cdef public double per_conflict, boost, flat
+
+    cdef Surcharges surcharges
+    cdef int64_t since_decay
+    cdef int32_t[::1] conflicts, place  # place: in `conflicts`, or CLEAN, or OUTSIDE the scope
+    cdef int num_conflicts
+    cdef int64_t[::1] delta  # of each variable's best move, or STALE
+    # A tabu value is blocked in the cost table itself, so that the row scans pass over it.
+    cdef int32_t[::1] tabu_var, tabu_value
+    cdef int64_t[::1] tabu_until
+    cdef int num_tabu
+
+    def __init__(self, State state):
+        super().__init__(state)
+        self.surcharges = Surcharges(state)
+        self.conflicts = np.zeros(state.net.size, np.int32)
+        self.place = np.full(state.net.size, OUTSIDE, np.int32)
+        self.delta = np.zeros(state.net.size, np.int64)
+        self.tabu_var, self.tabu_value = np.zeros((2, LONGEST_TENURE + 2), np.int32)
+        self.tabu_until = np.zeros(LONGEST_TENURE + 2, np.int64)
+
+    cdef void begin(self) noexcept nogil:
+        cdef int i
+        self.num_conflicts = self.since_decay = 0
+        for i in range(self.size):
+            self.place[self.scope[i]] = CLEAN
+            self.review(self.scope[i])
+
+    cdef void end(self) noexcept nogil:
+        cdef int i
+        self.release(INT64_MAX)
+        self.surcharges.decay(0)
+        for i in range(self.size):
+            self.place[self.scope[i]] = OUTSIDE
+
+    cdef void step(self) noexcept nogil:
+        self.finished = self.iteration >= self.limit or not self.num_conflicts
+        if self.finished:
+            return
+        self.release(self.iteration)
+        cdef Reservoir best = self.scan()
+        if best.delta >= 0 and (self.boost or self.flat):
+            best.var = self.conflicts[below(&self.state.stream, self.num_conflicts)]
+            # Triples and prices take no surcharge: a variable that pays only those moves on.
+            if self.weigh(best.var):
+                return
+        self.make(best.var)
+
+    cdef Reservoir scan(self) noexcept nogil:
+        cdef Reservoir best = empty_reservoir()
+        cdef int scanned = min(self.num_conflicts, MOST_SCANNED), var, _
+        cdef int at = below(&self.state.stream, self.num_conflicts)
+        for _ in range(scanned):
+            var = self.conflicts[at]
+            at = at + 1 if at + 1 < self.num_conflicts else 0
+            if self.delta[var] == STALE:
+                self.delta[var] = least_other(self.state, var) - paid(self.state, var)
+            offer(&best, &self.state.stream, var, self.delta[var], 1)
+        self.state.work += 20 + 3 * scanned
+        return best
+
+    cdef void make(self, int var) noexcept nogil:
+        cdef int left = self.state.value[var], i
+        cdef int value = pick_other(self.state, var, least_other(self.state, var))
+        if value < 0:
+            return
+        cdef int tenure = 1 + below(&self.state.stream, self.tenure)
+        tenure += <int>(self.per_conflict * min(self.num_conflicts, MOST_SCANNED))
+        step_to(self.state, var, value)
+        add_to_cell(self.state, var, left, self.state.net.blocked)
+        self.tabu_var[self.num_tabu], self.tabu_value[self.num_tabu] = var, left
+        self.tabu_until[self.num_tabu] = self.iteration + min(tenure, LONGEST_TENURE)
+        self.num_tabu += 1
+        self.review(var)
+        for i in range(degree(self.state.net, var)):
+            self.review(neighbours_of(self.state.net, var)[i].var)
+
+    cdef void release(self, int64_t now) noexcept nogil:
+        cdef int i, var, last
+        for i in range(self.num_tabu - 1, -1, -1):
+            if self.tabu_until[i] < now:
+                var = self.tabu_var[i]
+                add_to_cell(self.state, var, self.tabu_value[i], -self.state.net.blocked)
+                self.delta[var] = STALE
+                last = self.num_tabu = self.num_tabu - 1
+                self.tabu_var[i], self.tabu_value[i] = self.tabu_var[last], self.tabu_value[last]
+                self.tabu_until[i] = self.tabu_until[last]
+
+    cdef inline void review(self, int var) noexcept nogil:
+        """Bring `conflicts` up to date for a variable whose row has changed."""
+        cdef int at = self.place[var]
+        self.state.work += 3
+        self.delta[var] = STALE
+        if at == OUTSIDE or (at >= 0) == (paid(self.state, var) > 0):
+            return
+        if at == CLEAN:
+            self.place[var], self.conflicts[self.num_conflicts] = self.num_conflicts, var
+            self.num_conflicts += 1
+        else:
+            self.num_conflicts -= 1
+            self.conflicts[at] = self.conflicts[self.num_conflicts]
+            self.place[self.conflicts[at]] = at
+            self.place[var] = CLEAN
+
+    cdef bint weigh(self, int var) noexcept nogil:
+        """Surcharge the broken terms of `var`, and say whether it has any."""
+        cdef bint broken = False
+        cdef int i, link
+        cdef const Arc* arc
+        cdef int64_t here, cost
+        cdef double amount
+        for link in range(self.state.net.member_start[var], self.state.net.member_start[var + 1]):
+            here = tick(self.state, link)
+            for i in range(self.state.net.arc_start[link], self.state.net.arc_start[link + 1]):
+                arc = &self.state.net.arcs[i]
+                cost = price(arc, here, far_tick(self.state, arc))
+                self.state.work += 2
+                if cost > 0:
+                    amount = arc.weight * (self.boost + self.flat / cost)
+                    self.surcharges.add(link, i, amount + uniform(&self.state.stream))
+                    self.delta[arc.var], broken = STALE, True
+        self.delta[var] = STALE
+        self.since_decay += 1
+        # Decay visits every surcharge, so in a large network it waits its turn.
+        if self.since_decay >= self.period * (1 + self.surcharges.count // 2000):
+            self.since_decay = 0
+            self.surcharges.decay(KEPT_BY_DECAY)
+            for i in range(self.num_conflicts):
+                self.delta[self.conflicts[i]] = STALE
+        return broken

@@ -1,0 +1,13 @@
+from typing import Self
+
+from fapcore._model.ticks import Array
+from fapcore._state import State
+
+class Kernel:
+    state: State
+    finished: bool
+    iteration: int
+    def __init__(self, state: State) -> None: ...
+    def start(self, scope: Array) -> Self: ...
+    def run(self, iterations: int, work: int, target: int = -1) -> int: ...
+    def stop(self) -> None: ...
