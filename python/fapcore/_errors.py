@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection
 from numbers import Integral, Real
 
@@ -15,9 +14,13 @@ def check_number(
     name: str, value: object, *, above: float | None = None, least: float | None = None
 ) -> None:
     """Refuse a setting that is not a finite number above `above` and at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not (value < 1e300 and -value < 1e300)
+    ):
         raise InputError(f"{name} must be a finite number, not {value!r}")
-    if above is not None and value <= above:
+    if above is not None and float(value) <= above:
         raise InputError(f"{name} must be above {above:g}, not {value}")
     if least is not None and value < least:
         raise InputError(f"{name} must be at least {least:g}, not {value}")

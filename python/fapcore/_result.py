@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fapcore._model.evaluate import Violation, evaluate
+from fapcore._model.evaluate import Assignment, Violation, evaluate
 from fapcore._model.problem import Problem
 from fapcore._model.validate import Label
 
@@ -116,3 +116,8 @@ class Result:
         from fapcore._io.plans import write_result
 
         write_result(self, path)
+
+
+def assignment_of(plan: Assignment | Result) -> Assignment:
+    """A result's plan, or the plan itself."""
+    return plan.assignment if isinstance(plan, Result) else plan

@@ -1,0 +1,1 @@
+"""Sound lower bounds, and the cliques that explain them."""

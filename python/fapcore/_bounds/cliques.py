@@ -1,0 +1,56 @@
+"""Sets of links that must all keep apart, and the spectrum that each needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fapcore._cliques import CliqueFinder, least_span
+from fapcore._model.tables import Arrays, Kind, Pairs
+from fapcore._model.ticks import Array
+
+_LEVELS = 6
+
+
+class Clique(NamedTuple):
+    """`rows` are the pairs' widest constraints, as rows of the separations; `span` is in ticks."""
+
+    links: Array
+    rows: Array
+    span: int
+
+
+def separations(arrays: Arrays) -> Pairs:
+    """The constraints that a clean plan can only keep by a least gap, with that gap."""
+    pairs = arrays.pairs
+    least = np.where(pairs.kind == Kind.AT, pairs.distance == 0, pairs.distance)
+    binding = (least > 0) & (pairs.hard | (pairs.weight > 0))
+    pairs = replace(pairs, distance=least)
+    return pairs if binding.all() else pairs.take(binding)
+
+
+def find_cliques(size: int, pairs: Pairs, work: int) -> Iterator[Clique]:
+    """Large cliques among the wide separations, then among ever narrower ones."""
+    if not len(pairs):
+        return
+    finder, seen = CliqueFinder(size, pairs.a, pairs.b, pairs.distance), set()
+    levels = _levels(pairs.distance)
+    for level in levels:
+        for links in finder.find(level, work // len(levels)):
+            links.sort()
+            if links.tobytes() not in seen:
+                seen.add(links.tobytes())
+                rows = finder.widest_rows(links)
+                yield Clique(links, rows[rows >= 0], least_span(pairs.distance[rows]))
+
+
+def _levels(distances: Array) -> list[int]:
+    sample = distances[:: len(distances) // 50_000 + 1]
+    distinct = np.unique(np.append(sample, [distances.min(), distances.max()]))
+    if len(distinct) > 2 * _LEVELS:
+        widths = np.geomspace(max(distinct[0], distinct[-1] / 30), distinct[-1], _LEVELS)
+        distinct = np.union1d(distinct[:1], distinct[np.searchsorted(distinct[:-1], widths)])
+    return [int(level) for level in distinct[::-1]]

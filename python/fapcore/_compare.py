@@ -1,0 +1,193 @@
+"""Comparing methods over instances and seeds."""
+
+from __future__ import annotations
+
+import os
+import statistics
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Future, as_completed
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fapcore._engine.settings import Settings
+from fapcore._errors import InputError, check_choice, check_whole
+from fapcore._methods.catalogue import Method
+from fapcore._model.problem import Problem, check_problem
+from fapcore._solve import OBJECTIVES, solve
+
+_MEASURES = {"cost": "cost", "time": "runtime", "span": "span", "order": "order"}
+_STATISTICS = {"best": min, "worst": max, "mean": statistics.fmean, "deviation": statistics.pstdev}
+
+
+class Trial(NamedTuple):
+    """One run of a comparison."""
+
+    instance: str
+    method: str
+    seed: int
+    cost: float
+    hard_violations: int
+    runtime: float
+    span: float
+    order: int
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The `trials` of `compare`, by instance, method and seed. `str()` gives a table."""
+
+    trials: tuple[Trial, ...]
+
+    def summary(self) -> list[dict[str, Any]]:
+        """One row for each instance and method.
+
+        The keys are ``instance``, ``method``, ``runs``, ``broken`` (the runs that break a hard
+        constraint), and for each of ``cost``, ``time``, ``span`` and ``order`` the ``_best``,
+        ``_worst``, ``_mean`` and ``_deviation`` (the population's standard deviation).
+        """
+        rows = []
+        for (instance, method), group in groupby(self.trials, key=lambda trial: trial[:2]):
+            trials = list(group)
+            row: dict[str, Any] = {"instance": instance, "method": method, "runs": len(trials)}
+            row["broken"] = sum(trial.hard_violations > 0 for trial in trials)
+            for measure, attribute in _MEASURES.items():
+                values = [getattr(trial, attribute) for trial in trials]
+                row |= {f"{measure}_{name}": f(values) for name, f in _STATISTICS.items()}  # type: ignore[operator]
+            rows.append(row)
+        return rows
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save the summary atomically as CSV, TSV or xlsx, by suffix."""
+        from fapcore._io.plans import write_table
+
+        rows = self.summary()
+        write_table(path, list(rows[0]), [list(row.values()) for row in rows])
+
+    def __str__(self) -> str:
+        lines = [["instance", "method", "runs", "broken", "measure", *_STATISTICS]]
+        for row in self.summary():
+            start = [str(row[key]) for key in lines[0][:4]]
+            for measure in _MEASURES:
+                digits = ".3f" if measure == "time" else ".8g"
+                figures = (round(row[f"{measure}_{name}"], 4) for name in _STATISTICS)
+                lines.append([*start, measure, *(format(f, digits) for f in figures)])
+                start = [""] * 4
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        sides = "<<>><>>>>"
+        return "\n".join(
+            "  ".join(f"{x:{side}{n}}" for x, side, n in zip(line, sides, widths, strict=True))
+            for line in lines
+        )
+
+
+def compare(
+    problems: Problem | Iterable[Problem] | Mapping[str, Problem],
+    methods: Iterable[str] = ("sa", "ts", "dcsa", "dcts", "hybrid"),
+    seeds: int | Iterable[int] = 3,
+    *,
+    preset: str = "tuned",
+    objective: str = "interference",
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    workers: int = 1,
+    executor: Any = None,
+    progress: bool = False,
+) -> Comparison:
+    """Run every method with every seed on every problem.
+
+    Parameters
+    ----------
+    problems
+        One problem, several, or a mapping from names to problems.
+    methods
+        Names as for `solve`. A name may carry its own preset, as in ``"dcts:classic"``.
+    seeds
+        The seeds, or a count n for the seeds 1 to n. Default 3.
+    preset, objective, time_limit, max_iterations, workers
+        For each run, as for `solve`; but `workers` is 1 for every method by default.
+    executor
+        Run the trials at once on this `concurrent.futures` executor or Dask client. By default
+        they run one after another, which keeps their times comparable.
+    progress
+        Show a progress bar on standard error.
+
+    On Ctrl-C the KeyboardInterrupt's `result` is a `Comparison` of the finished trials.
+    """
+    check_choice("objective", objective, OBJECTIVES)
+    limits = {"time_limit": time_limit, "max_iterations": max_iterations, "workers": workers}
+    if not np.iterable(seeds):
+        check_whole("seeds", seeds, least=1, most=1_000_000)
+    seeds = list(range(1, seeds + 1) if isinstance(seeds, int | np.integer) else seeds)
+    for seed in seeds:
+        Settings(seed=seed, **limits)  # type: ignore[arg-type]
+    named = {
+        name: _method(name, preset) for name in ([methods] if isinstance(methods, str) else methods)
+    }
+    runs = [
+        partial(_trial, instance, problem, name, method, seed, {"objective": objective, **limits})
+        for instance, problem in _by_name(problems).items()
+        for name, method in named.items()
+        for seed in seeds
+    ]
+    if not runs:
+        raise InputError("a comparison needs at least one problem, one method and one seed")
+
+    from tqdm import tqdm
+
+    done: dict[int, Trial] = {}
+    try:
+        finished = _in_turn(runs) if executor is None else _on_executor(runs, executor)
+        done.update(tqdm(finished, total=len(runs), unit="run", leave=False, disable=not progress))
+    except KeyboardInterrupt as interrupt:
+        so_far = Comparison(tuple(done[number] for number in sorted(done))) if done else None
+        interrupt.result = so_far  # type: ignore[attr-defined]
+        raise
+    return Comparison(tuple(done[number] for number in sorted(done)))
+
+
+def _method(name: str, preset: str) -> Method:
+    method, _, own_preset = str(name).partition(":")
+    return Method(method, own_preset or ("tuned" if method == "auto" else preset))
+
+
+def _by_name(problems: Any) -> dict[str, Problem]:
+    """The problems under distinct names."""
+    if isinstance(problems, str) or not np.iterable(problems):
+        problems = [problems]
+    items = problems.items() if isinstance(problems, Mapping) else ((None, p) for p in problems)
+    named, seen = {}, Counter[str]()
+    for name, problem in items:
+        check_problem(problem)
+        name = str(name or problem.name or "problem")
+        seen[name] += 1
+        named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = problem
+    return named
+
+
+def _trial(
+    instance: str, problem: Problem, name: str, method: Method, seed: int, options: dict[str, Any]
+) -> Trial:
+    result = solve(problem, method=method.name, preset=method.preset, seed=seed, **options)
+    return Trial(instance, name, seed, *(getattr(result, field) for field in Trial._fields[3:]))
+
+
+def _in_turn(runs: list[partial[Trial]]) -> Iterator[tuple[int, Trial]]:
+    return ((number, run()) for number, run in enumerate(runs))
+
+
+def _on_executor(runs: list[partial[Trial]], executor: Any) -> Iterator[tuple[int, Trial]]:
+    from fapcore._engine.cluster import as_executor
+
+    executor, _ = as_executor(executor)
+    futures: dict[Future[Trial], int] = {executor.submit(run): i for i, run in enumerate(runs)}
+    try:
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    finally:
+        for future in futures:
+            future.cancel()

@@ -1,0 +1,1 @@
+"""A problem compiled for the kernels, and the control of a run."""

@@ -1,0 +1,148 @@
+"""Spending time, iterations and work on kernels, in slices."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+
+from fapcore._engine.model import Model
+from fapcore._engine.run import Run
+from fapcore._kernel import Kernel
+from fapcore._model.ticks import Array
+from fapcore._state import State
+
+ENDLESS = 2**61
+_SLICE = 2_000_000  # work between two looks at the clock: a few milliseconds
+
+
+class Meter:
+    """What one thread has spent, and its line to the run."""
+
+    def __init__(self, run: Run, model: Model) -> None:
+        self.run, self.model = run, model
+        self.iterations = self.work = 0
+        self.satisfied = self.muted = False
+        self._best = math.inf
+        self._rival: object = None
+
+    def begin(self, model: Model) -> None:
+        """Turn to a new search, whose costs do not compare with the last one's."""
+        self.model, self._best = model, math.inf
+
+    def rival(self) -> Array | None:
+        """The run's best plan, where another thread's may be used: not in a repeatable run."""
+        best = self.run.best
+        if best is None or self.run.settings.repeatable or best is self._rival:
+            return None
+        self._rival = best
+        values = self.model.values(best.plan)
+        return values if values.min() >= 0 else None
+
+    def notice(self, state: State) -> None:
+        """Offer the state's best plan to the run, if it is this thread's best."""
+        if state.best_cost < self._best and not self.muted:
+            self._best = state.best_cost
+            self.offer(state)
+
+    def offer(self, state: State) -> None:
+        """Offer the state's best plan to the run."""
+        values = state.best_values
+        figures = self.model.figures(state.best_cost, values)
+        self.satisfied |= self.run.offer(self.model.plan(values), *figures)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Limits on a meter's readings and on the clock. A search ends at the first one met."""
+
+    meter: Meter
+    deadline: float = math.inf
+    last_iteration: float = math.inf
+    last_work: float = math.inf
+    root: Budget | None = None
+
+    @classmethod
+    def of(cls, run: Run, model: Model, default_work: float = math.inf) -> Budget:
+        """A run's whole budget; `default_work` applies where the caller set no limit."""
+        iterations, unlimited = run.settings.max_iterations, run.settings.time_limit is None
+        work = default_work if unlimited and iterations is None else math.inf
+        run.meter = Meter(run, model)
+        return cls(run.meter, run.deadline, math.inf if iterations is None else iterations, work)
+
+    @property
+    def whole(self) -> Budget:
+        """The thread's own budget, of which this is a part."""
+        return self.root or self
+
+    @property
+    def halted(self) -> bool:
+        """Whether the run is over, whatever is left of this budget."""
+        return self.meter.satisfied or self.meter.run.halted
+
+    @property
+    def spent(self) -> bool:
+        return (
+            self.halted
+            or self.meter.iterations >= self.last_iteration
+            or self.meter.work >= self.last_work
+            or time.monotonic() >= self.deadline
+        )
+
+    def part(self, share: float = 1, *, work: float = math.inf) -> Budget:
+        """A `share` of what is left, and at most `work`.
+
+        In a repeatable run the clock only ends the whole, and is not shared out.
+        """
+        meter, now, deadline = self.meter, time.monotonic(), self.deadline
+        if share < 1 and not meter.run.settings.repeatable:
+            deadline = now + share * (deadline - now)
+        return Budget(
+            meter,
+            deadline,
+            meter.iterations + share * (self.last_iteration - meter.iterations),
+            meter.work + min(work, share * (self.last_work - meter.work)),
+            self.whole,
+        )
+
+    def split(self, threads: int) -> list[Budget]:
+        """One budget for each thread. They share the iterations; work, like time, they do not."""
+        meter = self.meter
+        iterations = (self.last_iteration - meter.iterations) / threads
+        iterations = iterations // 1 if iterations < math.inf else iterations
+        limits = self.deadline, iterations, self.last_work - meter.work
+        return [Budget(Meter(meter.run, meter.model), *limits) for _ in range(threads)]
+
+    def join(self, parts: list[Budget]) -> None:
+        """Book what the budgets from `split` have spent."""
+        self.meter.iterations += sum(part.meter.iterations for part in parts)
+        self.meter.work += max(part.meter.work for part in parts)
+        self.meter.satisfied |= any(part.meter.satisfied for part in parts)
+
+    def on(self, model: Model) -> Budget:
+        """What is left, for a new search, of `model`."""
+        self.meter.begin(model)
+        return self
+
+    def uncounted(self) -> Budget:
+        """The clock alone, for building the first plan."""
+        return Budget(Meter(self.meter.run, self.meter.model), self.deadline)
+
+    def drive(self, kernel: Kernel, target: int | None = None) -> None:
+        """Run a started kernel until it ends, its cost is at most `target`, or this is spent."""
+        meter, state = self.meter, kernel.state
+        target = meter.run.target(meter.model) if target is None else target
+        # Reporting a plan takes a pass over all links, which a slice must outweigh.
+        stretch = max(_SLICE, 100 * meter.model.size)
+        while not (kernel.finished or state.best_cost <= target or self.spent):
+            iterations = math.ceil(min(self.last_iteration - meter.iterations, ENDLESS))
+            work = state.work
+            try:
+                meter.iterations += kernel.run(
+                    iterations, math.ceil(min(self.last_work - meter.work, stretch)), target
+                )
+            finally:  # Ctrl-C lands here, and must not lose the slice's gains
+                meter.work += state.work - work + 50
+                if state.best_cost < ENDLESS:
+                    meter.notice(state)
+            meter.run.report()

@@ -1,0 +1,42 @@
+"""Refusing a problem that cannot fit in memory, before anything is allocated for it."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+from fapcore._errors import InputError
+from fapcore._model.tables import Arrays, Kind
+
+_SURELY_FITS = 2**27
+_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def estimate_memory(arrays: Arrays, workers: int) -> int:
+    """About the most bytes that a solve takes: cost tables, and the arcs of the constraints."""
+    pairs = arrays.pairs
+    cells = len(arrays.domain_of) * len(arrays.spectrum)
+    terms = len(pairs) + int((pairs.kind >= Kind.EXACT).sum()) + len(arrays.triples)
+    return cells * (4 + 8 * (2 + workers)) + terms * (220 + 16 * workers)
+
+
+def memory_size() -> int:
+    """The bytes that this machine, or the container that this process is in, can give."""
+    import psutil
+
+    sizes = [int(psutil.virtual_memory().total)]
+    for limit in _CGROUP_LIMITS:
+        with suppress(OSError, ValueError):
+            sizes.append(int(Path(limit).read_text()))
+    return min(sizes)
+
+
+def check_memory(arrays: Arrays, workers: int) -> None:
+    """Raise InputError, with the estimate, if a solve would need more memory than there is."""
+    needed = estimate_memory(arrays, workers)
+    if needed > _SURELY_FITS and needed > (size := memory_size()):
+        raise InputError(
+            f"solving {len(arrays.domain_of):,} links on {len(arrays.spectrum):,} frequencies "
+            f"with {workers} worker(s) needs about {needed / 1e9:,.1f} GB of memory, and there "
+            f"is {size / 1e9:,.1f} GB; use fewer frequencies or workers, or split the network"
+        )

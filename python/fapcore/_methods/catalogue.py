@@ -1,0 +1,152 @@
+"""Every method by name: which searches it runs, under which preset and settings."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from fapcore._bounds.cost import raise_cost_bound
+from fapcore._engine.budget import ENDLESS, Budget
+from fapcore._engine.model import Model
+from fapcore._engine.team import Team, cooperate
+from fapcore._errors import InputError, check_choice
+from fapcore._greedy import Greedy
+from fapcore._methods import basic
+from fapcore._methods.classic import ClassicAnnealing, ClassicTabu
+from fapcore._methods.divide import Recipe, Search, divide_and_conquer, first_plan, seed_plan
+from fapcore._methods.orders import link_order
+from fapcore._params import (
+    AnnealingParams,
+    BacktrackingParams,
+    DCParams,
+    GreedyParams,
+    TabuParams,
+    check_params,
+)
+from fapcore._search.searcher import ALL_PARTS, ANNEALING_PARTS, TABU_PARTS
+from fapcore._search.tuned import Tuned
+
+Params = DCParams | AnnealingParams | TabuParams | GreedyParams | BacktrackingParams
+
+PRESETS = ("tuned", "classic")
+METHODS: dict[str, type | None] = {
+    "auto": None,
+    "dcts": DCParams,
+    "dcsa": DCParams,
+    "hybrid": DCParams,
+    "sa": AnnealingParams,
+    "ts": TabuParams,
+    "greedy": GreedyParams,
+    "repeated-greedy": GreedyParams,
+    "random-descent": GreedyParams,
+    "steepest-descent": GreedyParams,
+    "backtracking": BacktrackingParams,
+}
+_PHASES = {"dcts": ("ts", "ts"), "dcsa": ("sa", "sa"), "hybrid": ("ts", "sa")}
+_TUNED_GREEDY = GreedyParams("separation")  # "co_site" would need to know the units
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method with its preset and settings, checked."""
+
+    name: str = "auto"
+    preset: str = "tuned"
+    params: Params | None = None
+    team: Team = cooperate
+    parts: frozenset[str] = ALL_PARTS
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.name, METHODS)
+        check_choice("preset", self.preset, PRESETS)
+        kind = METHODS[self.name]
+        if kind is None and (self.preset == "classic" or self.params is not None):
+            raise InputError("the method auto takes no preset or settings; name one, such as dcts")
+        if kind is not None and self.params is not None:
+            check_params(f"the settings of {self.name}", self.params, kind)
+
+    @property
+    def open_ended(self) -> bool:
+        """Whether the method searches for as long as it is allowed to."""
+        if self.name in ("auto", "sa", "ts", *_PHASES):
+            return isinstance(self._search(_PHASES.get(self.name, [self.name])[-1]), Tuned)
+        return False
+
+    @property
+    def remote(self) -> bool:
+        """Whether the workers are an executor's, whose memory is not this machine's concern."""
+        return self.team is not cooperate
+
+    def default_work(self, model: Model) -> float:
+        """What to spend when the caller sets no limit: a few seconds, or more if very large."""
+        sweep = model.network.sweep_work
+        return max(min(40_000 * sweep, 2.5e9), 200 * sweep, 5e7) if self.open_ended else math.inf
+
+    def run(self, budget: Budget) -> None:
+        if self.name in _PHASES:
+            local, overall = map(self._search, _PHASES[self.name])
+            divide_and_conquer(self._recipe(), local, overall, budget)
+        elif self.name in ("auto", "sa", "ts"):
+            search = self._search(self.name)
+            if self.name == "auto":
+                state, _ = seed_plan(self._recipe(), search, budget)
+            else:
+                state, _ = first_plan(self._recipe(), budget)
+            with budget.meter.run.stage("global phase"):
+                search.search_all(state, budget)
+        else:
+            self._run_basic(budget)
+
+    def _search(self, kind: str) -> Search:
+        params: object = self.params
+        if isinstance(params, DCParams):
+            params = params.annealing if kind == "sa" else params.tabu
+        if params is None and self.preset == "tuned":
+            parts = {"sa": ANNEALING_PARTS, "ts": TABU_PARTS, "auto": self.parts}[kind]
+            return Tuned(parts, self.team)
+        if kind == "sa":
+            return ClassicAnnealing(
+                params if isinstance(params, AnnealingParams) else AnnealingParams()
+            )
+        return ClassicTabu(params if isinstance(params, TabuParams) else TabuParams())
+
+    def _recipe(self) -> Recipe:
+        params = self.params if isinstance(self.params, DCParams) else DCParams()
+        classic = self.preset == "classic"
+        recipe = Recipe(
+            params.bands,
+            params.split,
+            params.placement or ("possible" if classic else "least_risk"),
+            params.greedy or (GreedyParams() if classic else _TUNED_GREEDY),
+            params.repeat,
+        )
+        if not self.open_ended:
+            return recipe
+        return replace(recipe, local_share=0.1, global_share=0.5 if params.repeat else 0.99)
+
+    def _run_basic(self, budget: Budget) -> None:
+        run, model = budget.meter.run, budget.meter.model
+        exact = self.params if isinstance(self.params, BacktrackingParams) else None
+        greedy = exact.greedy if exact else self.params
+        if not isinstance(greedy, GreedyParams):
+            greedy = GreedyParams() if self.preset == "classic" else _TUNED_GREEDY
+        with run.stage("greedy"):
+            state, order = model.new_state(run.rng), link_order(model, greedy, run.rng)
+            if run.start is not None:
+                state.assign(model.everything, model.values(*run.start))
+            basic.build(state, Greedy(state, greedy.choice), order, budget)
+        raise_cost_bound(budget)
+        if self.name == "greedy":
+            return
+        with run.stage(self.name.replace("-", " ")):
+            if self.name == "repeated-greedy":
+                basic.repeat_greedy(state, order, greedy.choice, budget)
+            elif self.name == "random-descent":
+                basic.descend_randomly(state, model.everything, budget)
+            elif self.name == "steepest-descent":
+                basic.descend(state, model.everything, budget)
+            else:
+                exact = exact or BacktrackingParams()
+                threshold = ENDLESS if exact.threshold is None else model.total(exact.threshold)
+                steps = min(budget.last_iteration, exact.max_steps)
+                basic.prove(state, order, replace(budget, last_iteration=steps), threshold)

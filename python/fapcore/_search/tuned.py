@@ -1,0 +1,57 @@
+"""The tuned annealing and tabu search, as phases that divide and conquer can run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fapcore._engine.budget import Budget
+from fapcore._engine.team import Team, cooperate
+from fapcore._methods.basic import prove
+from fapcore._model.ticks import Array
+from fapcore._search.bench import Bench
+from fapcore._search.ladder import Ladder
+from fapcore._search.searcher import Searcher
+from fapcore._state import State
+
+_BAND_SWEEPS = 20
+_PROVABLE = 30  # variables
+_PROOF_WORK = 20_000_000
+
+
+@dataclass
+class Tuned:
+    """A cooperating search made of `parts`. In a band it anneals if it has no tabu search."""
+
+    parts: frozenset[str]
+    team: Team = cooperate
+
+    def search_band(self, state: State, scope: Array, budget: Budget, bands: int) -> None:
+        model, before = budget.meter.model, state.values
+        if budget.spent or not state.payments()[scope].any():
+            return
+        bench = Bench(model, state, np.random.default_rng(state.draw()), scope)
+        budget = budget.part(work=_BAND_SWEEPS * model.network.sweep_work / bands)
+        if "reweight" in self.parts:
+            bench.weight(0.5, 0.01, (30, 4), budget)
+        else:
+            bench.known_ladder = Ladder.from_weights(model)
+            bench.anneal(bench.known_ladder.melted, budget)
+        bench.fuse(before, budget)
+
+    def search_all(self, state: State, budget: Budget) -> None:
+        run, model = budget.meter.run, budget.meter.model
+        if model.size <= _PROVABLE and not budget.spent:
+            self._search(state, 1, budget.part(0.1, work=_PROOF_WORK / 10))
+            order = np.argsort(-model.per_variable(model.terms.worst()), kind="stable")
+            prove(state, order.astype(np.int32), budget.part(0.3, work=_PROOF_WORK))
+        if not budget.spent:
+            self._search(state, run.workers, budget)
+
+    def _search(self, state: State, workers: int, budget: Budget) -> None:
+        run, model = budget.meter.run, budget.meter.model
+        searchers = [Searcher(self.parts, rng) for rng in run.rng.spawn(workers)]
+        bench = Bench(model, state, run.rng, model.everything)
+        for values in self.team(searchers, state.values, budget):
+            bench.fuse(values, budget)

@@ -1,0 +1,1 @@
+"""Least spectrum: clean plans of the smallest span or order."""

@@ -1,0 +1,141 @@
+"""Trying to fit a clean plan into a subset of the frequencies."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from fapcore._engine.budget import ENDLESS, Budget
+from fapcore._greedy import Greedy
+from fapcore._methods.basic import backtrack, state_from
+from fapcore._model.ticks import Array
+from fapcore._search.bench import Bench
+
+PROVABLE = 16  # variables
+_PROOF_WORK = 100_000_000
+
+
+class Fitter:
+    """A state whose frequencies can be narrowed, and the best clean plan seen: `values`."""
+
+    def __init__(self, plans: list[Array], rng: np.random.Generator, budget: Budget) -> None:
+        self.model = model = budget.meter.model
+        self.budget, self.rng, self.objective = budget, rng, budget.meter.run.objective
+        budget.meter.muted = True  # only clean plans are worth offering
+        self.window: tuple[int, int] | None = None
+        self.values = min(plans, key=self.measure)
+        self.state = state_from(self.values, model, rng, budget)
+        self.bench = Bench(model, self.state, rng, model.everything)
+        self.unit = max(10 * model.network.sweep_work, 1_000_000)
+        self._greedy = Greedy(self.state, "random")
+        variables = model.variables
+        self._kinds = _distinct(variables.lead_layout, variables.allowed)
+        self._lead = np.zeros(len(variables.columns), np.intp)
+        self._lead[variables.layout] = variables.lead_layout[variables.var_of]
+
+    def used(self, values: Array) -> Array:
+        """How many links a plan puts on each column of the spectrum."""
+        columns = self.model.variables.columns_of(values)
+        return np.bincount(columns, minlength=len(self.model.spectrum))
+
+    def measure(self, values: Array) -> int:
+        """A plan's span in the model's ticks, or its order."""
+        columns = np.flatnonzero(self.used(values))
+        return (
+            len(columns) if self.objective == "order" else int(np.ptp(self.model.spectrum[columns]))
+        )
+
+    def banned(self, usable: Array) -> Array:
+        """The values (layouts, stride), by first link, that leave the `usable` columns."""
+        columns = self.model.variables.columns
+        banned = np.zeros(columns.shape, np.bool_)
+        np.logical_or.at(banned, self._lead, ~usable[columns] | (columns < 0))
+        return banned
+
+    def possible(self, usable: Array) -> bool:
+        """Whether every variable has a value within the `usable` columns."""
+        layouts, allowed = self._kinds
+        return bool((allowed & ~self.banned(usable)[layouts]).any(axis=1).all())
+
+    def reachable(self, usable: Array) -> Array:
+        """The `usable` columns that some variable can really take, with all its links inside."""
+        layouts, allowed = self._kinds
+        open_values = np.zeros(self.model.variables.columns.shape, np.bool_)
+        np.logical_or.at(open_values, layouts, allowed & ~self.banned(usable)[layouts])
+        reached = np.zeros(len(usable), np.bool_)
+        reached[self.model.variables.columns[open_values[self._lead]]] = True
+        return reached
+
+    def narrow(self, usable: Array, start: Array | None = None) -> None:
+        """Confine the state to `possible` columns, from `start` or its plan, moving what must."""
+        model, state = self.model, self.state
+        inside = np.flatnonzero(usable)
+        single = model.variables.lead_layout == 0
+        low = np.where(single, inside[0], 0).astype(np.int32)
+        high = np.where(single, inside[-1] + 1, model.variables.values).astype(np.int32)
+        work = state.work
+        state.confine(low, high, self.banned(usable).view(np.uint8))
+        if start is not None:
+            state.assign(model.everything, start)
+        evicted = self.rng.permutation(model.everything[state.values < 0])
+        self._greedy.start(evicted).run(ENDLESS, ENDLESS)
+        state.commit()
+        self.budget.meter.work += state.work - work + 100_000
+
+    def harvest(self) -> bool:
+        """Keep and offer the state's plan if it is clean and in less spectrum; say if it was."""
+        values = self.state.best_values
+        if self.state.best_cost or self.measure(values) >= self.measure(self.values):
+            return False
+        self.values = values
+        self.budget.meter.offer(self.state)
+        self.budget.meter.run.report()
+        return True
+
+    def catch_up(self) -> bool:
+        """Take over another thread's plan if it is in less spectrum; say if it was."""
+        values = self.budget.meter.rival()
+        if values is None or self.measure(values) >= self.measure(self.values):
+            return False
+        self.values = values
+        return True
+
+    def prove(self, smaller: Callable[[int], Iterable[Array]]) -> bool:
+        """Backtrack in the subsets `smaller` than the best plan, and end the run if none fits."""
+        while gained := self._exhaust(smaller(self.measure(self.values))):
+            pass
+        closed = len(self.budget.meter.run.problem._arrays.spectrum) > 0
+        # Of an open spectrum the model has a part only, which a lower order might leave.
+        if gained is not None and (closed or self.objective == "span"):
+            self.budget.meter.run.stop("optimal")
+        return gained is not None
+
+    def _exhaust(self, subsets: Iterable[Array]) -> bool | None:
+        """Backtrack in each subset: True at a better plan, False if none has one, else None."""
+        order = np.argsort(-self.model.per_variable(self.model.terms.worst()), kind="stable")
+        for usable in subsets:
+            if self.budget.spent:
+                return None
+            self.budget.meter.work += 30_000
+            if self.possible(usable):
+                self.narrow(usable)
+                ended = backtrack(self.state, order.astype(np.int32), self.budget, threshold=0)
+                if self.harvest():
+                    return True
+                if not ended:
+                    return None
+        return False
+
+
+def proof_fitter(values: Array, budget: Budget) -> Fitter | None:
+    """A fitter with a small budget, if the problem is small enough to try a proof."""
+    if budget.meter.model.size > PROVABLE:
+        return None
+    return Fitter([values], budget.meter.run.rng, budget.part(0.3, work=_PROOF_WORK))
+
+
+def _distinct(layouts: Array, allowed: Array) -> tuple[Array, Array]:
+    rows = np.column_stack([layouts[:, None].view(np.uint8), np.packbits(allowed, axis=1)])
+    first = np.unique(rows.view(f"V{rows.shape[1]}"), return_index=True)[1]
+    return layouts[first], allowed[first]

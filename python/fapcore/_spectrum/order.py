@@ -1,0 +1,103 @@
+"""Least order: a local search over sets of frequencies, one fewer than the best plan uses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from fapcore._engine.budget import Budget
+from fapcore._model.ticks import Array
+from fapcore._spectrum.fitting import Fitter, proof_fitter
+
+_TRADES = 60  # without a gain, before going back to the best plan
+
+
+@dataclass
+class OrderSearcher:
+    """One worker's search for a plan on fewer frequencies."""
+
+    rng: np.random.Generator
+    failures: int = 0
+
+    @staticmethod
+    def proves(values: Array, budget: Budget) -> bool:
+        """On a small problem, find the least order by backtracking, and say if that worked."""
+        fitter = proof_fitter(values, budget)
+        size = len(budget.meter.model.spectrum)
+        return fitter is not None and fitter.prove(lambda order: _subsets(size, order - 1))
+
+    def advance(self, plans: list[Array], budget: Budget) -> Array:
+        fitter = Fitter(plans, self.rng, budget)
+        while not budget.spent:
+            gained = fitter.catch_up() or self._trade(fitter, budget)
+            self.failures = 0 if gained else self.failures + 1
+        return fitter.values
+
+    def _trade(self, fitter: Fitter, budget: Budget) -> bool:
+        """Drop a frequency, then trade others for as long as the conflicts do not grow."""
+        state, bench = fitter.state, fitter.bench
+        most = fitter.measure(fitter.values) - 1
+        values, cost, stalled = fitter.values, None, 0
+        usable = fitter.used(values) > 0
+        length = fitter.unit * (1 + self.failures)
+        while stalled < _TRADES and not budget.spent and not fitter.catch_up():
+            stalled += 1
+            added = self._wanted(fitter, values, usable) if stalled > 1 or cost else usable & False
+            trial = self._drop(fitter, values, usable, added, most)
+            if trial is None:
+                continue
+            fitter.narrow(trial, values)
+            if (trial == usable).all() or self.rng.random() < 0.1:
+                bench.tabu(budget.part(work=4 * length))
+            else:
+                bench.persist(
+                    bench.between(0.3, 1), bench.between(20, 400), budget.part(work=length)
+                )
+            if fitter.harvest():
+                return True
+            if cost is None or state.cost <= cost * (1 + 0.2 * self.rng.random()):
+                stalled = 0 if cost is not None and state.cost < 0.8 * cost else stalled
+                values, usable, cost = state.values, trial, state.cost
+        return False
+
+    def _wanted(self, fitter: Fitter, values: Array, usable: Array) -> Array:
+        """The columns of a value that a random variable cannot take now, if it has one."""
+        variables, state = fitter.model.variables, fitter.state
+        paying = np.flatnonzero(state.payments())
+        var = self.rng.choice(paying) if len(paying) else self.rng.integers(len(values))
+        closed = np.flatnonzero(
+            variables.allowed[var] & fitter.banned(usable)[variables.lead_layout[var]]
+        )
+        added = np.zeros(len(usable), np.bool_)
+        if len(closed):
+            layouts = variables.layout[slice(*variables.member_start[var : var + 2])]
+            added[variables.columns[layouts, self.rng.choice(closed)]] = True
+        return added & ~usable
+
+    def _drop(
+        self, fitter: Fitter, values: Array, usable: Array, added: Array, most: int
+    ) -> Array | None:
+        """At most `most` columns: with those `added`, and without some little used others."""
+        trial = usable | added
+        load = (fitter.used(values) + 1) * self.rng.lognormal(0, 1, len(usable))
+        for column in np.argsort(load):
+            if trial.sum() <= most:
+                break
+            if trial[column] and not added[column]:
+                trial[column] = False
+                if fitter.possible(trial):
+                    trial = fitter.reachable(trial)
+                else:
+                    trial[column] = True
+        fitter.budget.meter.work += 100_000
+        return trial if trial.sum() <= most else None
+
+
+def _subsets(size: int, count: int) -> Iterator[Array]:
+    for columns in combinations(range(size), count):
+        usable = np.zeros(size, np.bool_)
+        usable[list(columns)] = True
+        yield usable

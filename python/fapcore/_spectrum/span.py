@@ -1,0 +1,154 @@
+"""Least span: fit a clean plan into a window narrower than the best one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from fapcore._engine.budget import Budget
+from fapcore._model.ticks import Array
+from fapcore._search.bench import Bench
+from fapcore._search.shares import ByResult
+from fapcore._spectrum.cells import Cells, find_cells
+from fapcore._spectrum.fitting import Fitter, proof_fitter
+
+Window = tuple[int, int]  # the first and last column
+
+_MOST_WINDOWS = 48
+
+
+def _weight(bench: Bench, budget: Budget) -> None:
+    bench.persist(bench.between(0.3, 1), bench.between(20, 400), budget)
+
+
+def _anneal(bench: Bench, budget: Budget) -> None:
+    bench.anneal(bench.ladder(budget).warm, budget)
+
+
+_SEARCHES = {"weighting": _weight, "tabu": Bench.tabu, "anneal": _anneal}
+
+
+@dataclass
+class SpanSearcher:
+    """One worker's search for a smaller span.
+
+    `tries` holds, for each window just narrower than `span`, the work that it has had and the
+    least cost reached there. The windows that come closest get the most.
+    """
+
+    rng: np.random.Generator
+    span: int = -1
+    tries: dict[Window, tuple[int, int]] = field(default_factory=dict)
+    searches: ByResult = field(default_factory=lambda: ByResult(list(_SEARCHES)))
+
+    @staticmethod
+    def proves(values: Array, budget: Budget) -> bool:
+        """On a small problem, find the least span by backtracking, and say if that worked."""
+        fitter = proof_fitter(values, budget)
+        return fitter is not None and fitter.prove(
+            lambda span: (_mask(fitter, window) for window in _windows(fitter, span - 1))
+        )
+
+    def advance(self, plans: list[Array], budget: Budget) -> Array:
+        fitter = Fitter(plans, self.rng, budget)
+        if cells := find_cells(fitter.model, fitter.state):
+            _pack(fitter, cells, budget.part(0.8))
+        while not budget.spent:
+            fitter.catch_up()
+            if fitter.measure(fitter.values) != self.span:
+                _squeeze(fitter, budget)
+                self._start_over(fitter)
+            if not self.tries:
+                break
+            self._attempt(fitter, budget)
+        return fitter.values
+
+    def _start_over(self, fitter: Fitter) -> None:
+        self.span = fitter.measure(fitter.values)
+        self.tries = dict.fromkeys(_promising(fitter, self.span - 1), (0, 0))
+        self.searches = ByResult(self.searches.ranking())
+
+    def _attempt(self, fitter: Fitter, budget: Budget) -> None:
+        window = min(self.tries, key=lambda w: self.tries[w][0] * self.tries[w][1] ** 2)
+        work, least = self.tries[window]
+        if len(self.tries) > 1:
+            name, length = "weighting", max(work // 2, 1)
+        else:
+            name, length = self.searches.choose()
+        if len(self.tries) > 1 or not work or fitter.window != window:
+            _enter(fitter, window)
+        _SEARCHES[name](fitter.bench, budget.part(work=length * fitter.unit))
+        cost = fitter.state.best_cost
+        self.tries[window] = work + length, min(least, cost) if work else cost
+        if len(self.tries) == 1:
+            self.searches.learn((name, length), cost, length)
+        fitter.harvest()
+
+
+def _squeeze(fitter: Fitter, budget: Budget) -> None:
+    """Take the easy gains in ever longer steps, then in shorter ones."""
+    step = fitter.model.spacing
+    while step >= fitter.model.spacing and not budget.spent:
+        for window in _promising(fitter, fitter.measure(fitter.values) - step, 1):
+            _enter(fitter, window)
+            _weight(fitter.bench, budget.part(work=fitter.unit))
+        step = 2 * step if fitter.harvest() else step // 4
+
+
+def _pack(fitter: Fitter, cells: Cells, budget: Budget) -> None:
+    """Search over packings, each time for one channel less than the best plan."""
+    packing, model = cells.packing, fitter.model
+    while not budget.spent:
+        fitter.catch_up()
+        packing.goal = fitter.measure(fitter.values) // model.spacing - 1
+        packing.temperature = fitter.bench.between(0.3, 3)
+        budget.part(work=30_000_000).drive(packing.start(model.everything), target=-1)
+        if packing.finished:
+            fitter.narrow(np.ones(len(model.spectrum), np.bool_), cells.values())
+            if not fitter.harvest():
+                return
+
+
+def _windows(fitter: Fitter, width: int) -> list[Window]:
+    """The widest windows of at most `width` ticks; just one where shifting changes nothing."""
+    model = fitter.model
+    spectrum = model.spectrum
+    if width < 0:
+        return []
+    last = np.searchsorted(spectrum, spectrum + width, "right") - 1
+    first = np.flatnonzero(np.diff(last, prepend=-1))
+    if _shifts_freely(fitter):
+        first = first[:1]
+    return list(zip(first.tolist(), last[first].tolist(), strict=True))
+
+
+def _promising(fitter: Fitter, width: int, most: int = _MOST_WINDOWS) -> list[Window]:
+    """Some windows that every link's domain reaches into, first those that hold the best plan."""
+    below = np.append(0, fitter.used(fitter.values).cumsum())
+    windows = sorted(_windows(fitter, width), key=lambda w: below[w[0]] - below[w[1] + 1])
+    possible = (window for window in windows if fitter.possible(_mask(fitter, window)))
+    return list(islice(possible, most))
+
+
+def _shifts_freely(fitter: Fitter) -> bool:
+    arrays = fitter.model.problem._arrays
+    raster = (np.diff(fitter.model.spectrum) == fitter.model.spacing).all()
+    return bool(raster and arrays.domains.all() and not len(arrays.holds))
+
+
+def _enter(fitter: Fitter, window: Window) -> None:
+    """Put the best plan into `window`, shifted down to it where that changes nothing."""
+    start, variables = fitter.values, fitter.model.variables
+    if _shifts_freely(fitter):
+        columns = variables.columns_of(start)
+        start = variables.values_of(columns - columns.min())
+    fitter.narrow(_mask(fitter, window), start)
+    fitter.window = window
+
+
+def _mask(fitter: Fitter, window: Window) -> Array:
+    usable = np.zeros(len(fitter.model.spectrum), np.bool_)
+    usable[window[0] : window[1] + 1] = True
+    return usable
