@@ -1,5 +1,6 @@
 """fapcore gives each radio link a frequency so that interference is least."""
 
+from fapcore import plot
 from fapcore._bounds.lower import lower_bounds
 from fapcore._compare import compare
 from fapcore._engine.model import simd_path
@@ -32,6 +33,7 @@ __all__ = [
     "evaluate",
     "generate",
     "lower_bounds",
+    "plot",
     "read",
     "read_plan",
     "replan",

@@ -117,6 +117,12 @@ class Result:
 
         write_result(self, path)
 
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Save one self-contained HTML page about the plan, atomically. Needs the plot extra."""
+        from fapcore._report.page import write_report
+
+        write_report(path, self.problem, self)
+
 
 def assignment_of(plan: Assignment | Result) -> Assignment:
     """A result's plan, or the plan itself."""

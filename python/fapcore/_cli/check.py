@@ -1,0 +1,77 @@
+"""`fapcore check`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import fapcore
+from fapcore._cli import options, terminal
+from fapcore._cli.files import Reader, refuse_overwriting
+from fapcore._cli.program import HARD_VIOLATIONS, end
+from fapcore._io.source import naming
+from fapcore._model.evaluate import Violation
+from fapcore._report import words
+from fapcore._report.page import check_report_path, write_report
+
+
+@click.command("check")
+@options.instance
+@click.argument("plan", type=options.PATH)
+@options.option(
+    "--top", click.IntRange(0), "N", "List the N worst violations.", default=20, show_default=True
+)
+@click.option("--all", "everything", is_flag=True, help="List every violation.")
+@options.report
+@options.as_json
+@options.plan_sheet
+@options.reading
+def command(
+    instance: Path,
+    plan: Path,
+    top: int,
+    everything: bool,
+    report: Path | None,
+    as_json: bool,
+    plan_sheet: str | None,
+    **given: Any,
+) -> None:
+    """Score a plan, and list the constraints that it breaks.
+
+    They come worst first, with the gap required and the gap obtained.
+    """
+    reader = Reader.take(given)
+    problem, assignment = reader.problem(instance), reader.plan(plan, plan_sheet)
+    with naming(plan):
+        scored = fapcore.evaluate(problem, assignment)
+    if report:
+        refuse_overwriting([*reader.files(instance), plan], report)
+        check_report_path(report)
+        write_report(report, problem, assignment)
+    violations = scored.violations()
+    listed, clean = violations if everything else violations[:top], words.is_clean(violations)
+    obstacles = () if clean else fapcore.lower_bounds(problem).obstacles
+    if as_json:
+        figures = {name: value for name, value in vars(scored).items() if name[0] != "_"}
+        lists = {"violations": list(map(vars, listed)), "obstacles": list(map(vars, obstacles))}
+        terminal.say_json({**figures, "clean": clean, **lists})
+    else:
+        facts = [("problem", f"{problem.name}: {words.size(problem)}"), *words.plan_facts(scored)]
+        terminal.say([*terminal.fact_lines(facts), *_violation_lines(listed, len(violations))])
+        terminal.say(["", words.verdict(clean, scored.hard_violations)])
+        terminal.say(terminal.obstacle_lines(obstacles))
+    if scored.hard_violations:
+        end(HARD_VIOLATIONS)
+
+
+def _violation_lines(listed: list[Violation], total: int) -> list[str]:
+    if not listed:
+        return []
+    return [
+        "",
+        f"{words.counted(total, 'broken constraint')}, worst first:",
+        *terminal.table_lines(words.violation_table(listed)),
+        *([f"  and {total - len(listed):,} more: see --all"] if total > len(listed) else []),
+    ]

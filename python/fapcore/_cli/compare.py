@@ -1,0 +1,86 @@
+"""`fapcore compare`."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+import fapcore
+from fapcore._cli import options, terminal
+from fapcore._cli.cluster import connected
+from fapcore._cli.files import Reader, refuse_overwriting
+from fapcore._cli.interrupts import INTERRUPTS
+from fapcore._errors import InputError
+from fapcore._io.sheets import check_table_path
+from fapcore.plot._canvas import check_picture_path, save_picture
+
+
+@click.command("compare", context_settings={"show_default": True})
+@click.argument("instances", metavar="INSTANCE...", type=options.PATH, nargs=-1, required=True)
+@options.option(
+    "--methods",
+    str,
+    "A,B,...",
+    "Methods as for solve; dcts:classic names a preset too.",
+    default="sa,ts,dcsa,dcts,hybrid",
+)
+@options.option("--seeds", str, "N|A,B,...", "The seeds 1 to N, or a list of seeds.", default="3")
+@options.option("-o --output", options.PATH, "FILE", "Save the table as CSV, TSV or xlsx.")
+@options.option("--plot", options.PATH, "FILE", "Save a picture as PNG, SVG or PDF.")
+@options.as_json
+@options.aims
+@options.limits
+@options.reading
+def command(
+    instances: tuple[Path, ...],
+    methods: str,
+    seeds: str,
+    output: Path | None,
+    plot: Path | None,
+    as_json: bool,
+    scheduler: str | None,
+    **given: Any,
+) -> None:
+    """Compare methods over instances and seeds.
+
+    The limits are for each run, which has one worker by default. Ctrl-C keeps the finished runs.
+    """
+    reader = Reader.take(given)
+    problems = [reader.problem(instance) for instance in instances]
+    refuse_overwriting(reader.files(*instances), output, plot)
+    if output:
+        check_table_path(output)
+    if plot:
+        check_picture_path(plot)
+    settings = {name: value for name, value in given.items() if value is not None}
+    run = partial(fapcore.compare, problems, _items(methods), _seeds(seeds), **settings)
+    with (
+        connected(scheduler) as executor,
+        INTERRUPTS.saving(partial(run, executor=executor, progress=terminal.on_terminal())) as done,
+    ):
+        try:
+            if output:
+                done.write(output)
+        finally:  # the runs are not lost with the file
+            if as_json:
+                trials = [trial._asdict() for trial in done.trials]
+                terminal.say_json({"summary": done.summary(), "trials": trials})
+            else:
+                terminal.say(str(done).split("\n"))
+    if plot:
+        measure = "cost" if given["objective"] == "interference" else given["objective"]
+        save_picture(fapcore.plot.comparison(done, measure), plot)
+
+
+def _items(text: str) -> list[str]:
+    return text.replace(",", " ").split()
+
+
+def _seeds(text: str) -> int | list[int]:
+    try:
+        return list(map(int, _items(text))) if "," in text else int(text)
+    except ValueError:
+        raise InputError(f"--seeds must be a count or a list such as 1,2,5, not {text!r}") from None

@@ -1,0 +1,36 @@
+"""`fapcore convert`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import fapcore
+from fapcore._cli import options, terminal
+from fapcore._cli.files import Reader, refuse_overwriting
+from fapcore._io.atomic import is_stream
+from fapcore._report.words import size
+
+
+@click.command("convert")
+@options.instance
+@click.argument("output", type=options.PATH)
+@options.reading
+def command(instance: Path, output: Path, **given: Any) -> None:
+    """Save a network in another format.
+
+    The suffix of OUTPUT chooses it: .json holds any problem, .csv, .tsv and .xlsx are constraint
+    tables, and .ctr is a tactical scenario with its .frq file. A further .gz gzips the file.
+    """
+    reader = Reader.take(given)
+    problem = reader.problem(instance)
+    refuse_overwriting(reader.files(instance), output)
+    save_problem(problem, output)
+
+
+def save_problem(problem: fapcore.Problem, output: Path) -> None:
+    """Write the problem, and say what it holds."""
+    fapcore.write(problem, output)
+    terminal.say([f"{output}: {size(problem)}"], err=is_stream(output))

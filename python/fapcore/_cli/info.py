@@ -1,0 +1,51 @@
+"""`fapcore info`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import fapcore
+from fapcore._cli import options, terminal
+from fapcore._cli.files import Reader
+from fapcore._model.metrics import Metrics
+from fapcore._report.words import Facts, bound_facts, number
+
+
+@click.command("info")
+@options.instance
+@options.option(
+    "--co-site", float, "GAP", "Separations above this are co-site.", default=10, show_default=True
+)
+@options.as_json
+@options.reading
+def command(instance: Path, co_site: float, as_json: bool, **given: Any) -> None:
+    """Show a network's size, lower bounds and obstacles."""
+    problem = Reader.take(given).problem(instance)
+    metrics, bounds = problem.metrics(co_site), fapcore.lower_bounds(problem)
+    if as_json:
+        least = {"cost": bounds.cost, "span": bounds.span, "order": bounds.order}
+        members = {"name": problem.name, **vars(metrics), "lower_bounds": least}
+        obstacles = list(map(vars, bounds.obstacles))
+        terminal.say_json({**members, "obstacles": obstacles, "simd": fapcore.simd_path()})
+        return
+    facts = [("problem", problem.name), *_facts(metrics), *bound_facts(bounds)]
+    terminal.say(terminal.fact_lines([*facts, ("vector path", fapcore.simd_path())]))
+    terminal.say(terminal.obstacle_lines(bounds.obstacles))
+
+
+def _facts(metrics: Metrics) -> Facts:
+    offered = f"{metrics.frequencies:,}, spanning {number(metrics.spectrum_span)}"
+    return [
+        ("links", f"{metrics.links:,}"),
+        ("frequencies", offered if metrics.frequencies else "open channels"),
+        ("constraints", f"{metrics.constraints:,} ({metrics.hard_constraints:,} hard)"),
+        ("density", f"{100 * metrics.density:.3g}% of link pairs"),
+        ("largest degree", f"{metrics.largest_degree:,}"),
+        ("co-site separations", f"{metrics.co_site_share:.1%}"),
+        ("largest co-site separation", number(metrics.largest_co_site_separation)),
+        ("largest far-site separation", number(metrics.largest_far_site_separation)),
+        *([("plans", f"10^{metrics.log10_plans:.1f}")] if metrics.frequencies else []),
+    ]

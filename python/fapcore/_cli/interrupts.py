@@ -1,0 +1,60 @@
+"""Ctrl-C and SIGTERM: stop the search once, and let nothing disturb the saving of its result."""
+
+from __future__ import annotations
+
+import math
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_SIGNALS = signal.SIGINT, signal.SIGTERM
+_PATIENCE = 30  # seconds after which a further signal is obeyed, in case a write is stuck
+
+
+class Interrupts:
+    """Turns the first signal into a KeyboardInterrupt, and disregards the impatient ones after."""
+
+    def __init__(self) -> None:
+        self._first = math.inf
+        self._holding = False
+
+    def listen(self) -> None:
+        for number in _SIGNALS:
+            signal.signal(number, self._receive)
+
+    def ignore(self) -> None:
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+
+    @contextmanager
+    def saving(self, search: Callable[[], T]) -> Iterator[T]:
+        """The search's result, even if it is interrupted.
+
+        The block runs undisturbed. An interrupt, of the search or since, is raised after it.
+        """
+        result, interrupted = None, False
+        try:
+            try:
+                result = search()
+                self._holding = True
+            except KeyboardInterrupt as interrupt:
+                result, interrupted = getattr(interrupt, "result", result), True
+            if result is not None:
+                yield result
+        finally:
+            self._holding = False
+        if interrupted or self._first < math.inf:
+            raise KeyboardInterrupt
+
+    def _receive(self, *_: object) -> None:
+        now, first = time.monotonic(), self._first == math.inf
+        self._first = min(self._first, now)
+        if (first and not self._holding) or now > self._first + _PATIENCE:
+            raise KeyboardInterrupt
+
+
+INTERRUPTS = Interrupts()

@@ -1,0 +1,80 @@
+"""The options that several commands take."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from fapcore._io.reading import FORMATS
+from fapcore._methods.catalogue import PRESETS
+from fapcore._model.tables import PENALTIES
+from fapcore._solve import OBJECTIVES
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+PATH = click.Path(path_type=Path, readable=False)  # the readers and writers explain failures better
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    """Several options as one, listed in this order."""
+
+    def decorate(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def option(name: str, kind: Any, metavar: str, help: str, **more: Any) -> Callable[[F], F]:
+    """An option with a value."""
+    return click.option(*name.split(), type=kind, metavar=metavar, help=help, **more)
+
+
+def choice(name: str, choices: Any, help: str, default: str | None = None) -> Callable[[F], F]:
+    """An option that is one of a few names."""
+    help = f"{help}: {', '.join(choices)}."
+    return option(name, click.Choice(choices), "NAME", help, default=default, show_default=True)
+
+
+instance = click.argument("instance", type=PATH)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+report = option("--report", PATH, "FILE", "Write an HTML page with pictures.")
+plan_sheet = option("--plan-sheet", str, "NAME", "The sheet of a workbook that holds the plan.")
+
+reading = together(
+    option("--channels", int, "K", "Offer the channels 1 to K."),
+    option("--frequencies", str, "SOURCE", "Offer those of a file, a sheet or LOW:HIGH:STEP."),
+    click.option("--demands", is_flag=True, help="Give each DIMACS cell its demand of carriers."),
+    choice("--penalty", tuple(PENALTIES), "What a broken separation costs"),
+    choice("--format", FORMATS, "The format, if not told from the content"),
+    option("--sheet", str, "NAME", "The sheet of a workbook that holds the constraints."),
+    option("--encoding", str, "NAME", "The code page of files not in Unicode, such as cp1252."),
+    option("--decimal", str, "MARK", "The decimal mark, '.' or ',', where 1,234 leaves it open."),
+)
+
+aims = together(
+    choice("--objective", OBJECTIVES, "What to minimise", "interference"),
+    choice("--preset", PRESETS, "The method's settings", "tuned"),
+)
+
+limits = together(
+    option("--time-limit", float, "SECONDS", "Search for this long, or until the optimum."),
+    option("--max-iterations", int, "N", "A budget of iterations; repeatable with a seed."),
+    option("--workers", int, "N", "Threads for a search, or tasks at a time on a cluster."),
+    option("--scheduler", str, "ADDRESS", "Search on the Dask cluster at tcp://HOST:PORT."),
+)
+
+searching = together(
+    option("-o --output", PATH, "FILE", "The plan: CSV, TSV, xlsx or JSON. By default printed."),
+    report,
+    as_json,
+    click.option("-q", "--quiet", is_flag=True, help="No progress bar and no summary."),
+    limits,
+    option("--seed", int, "N", "The random seed. By default drawn, and reported."),
+    option("--target-cost", float, "VALUE", "Stop at a plan this good."),
+    option("--checkpoint", PATH, "FILE", "Keep the best plan here, and continue from it."),
+)

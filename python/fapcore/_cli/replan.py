@@ -1,0 +1,47 @@
+"""`fapcore replan`."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+import fapcore
+from fapcore._cli import options
+from fapcore._cli.files import Reader, refuse_overwriting
+from fapcore._cli.job import Job
+from fapcore._io.source import load
+
+
+@click.command("replan")
+@options.instance
+@click.argument("old_plan", type=options.PATH)
+@options.option("--max-changes", int, "N", "Retune at most N existing links.")
+@options.option("--price", float, "COST", "Retune a link only where that saves more than this.")
+@options.option("--keep", str, "LINK", "A link that must not move. Repeatable.", multiple=True)
+@options.option("--keep-file", options.PATH, "FILE", "Links that must not move, one a line.")
+@options.searching
+@options.plan_sheet
+@options.reading
+def command(
+    instance: Path,
+    old_plan: Path,
+    keep: tuple[str, ...],
+    keep_file: Path | None,
+    plan_sheet: str | None,
+    **given: Any,
+) -> None:
+    """Update a live plan, retuning as few links as possible.
+
+    INSTANCE is the network as it is now, and OLD_PLAN holds the frequencies in use. The links that
+    were retuned, came or went are listed.
+    """
+    reader, job = Reader.take(given), Job.of(given)
+    problem, old = reader.problem(instance), reader.plan(old_plan, plan_sheet)
+    listed = load(keep_file, reader.encoding).text.split("\n") if keep_file else []
+    kept = [*keep, *filter(None, map(str.strip, listed))]
+    refuse_overwriting([old_plan], job.report, job.settings["checkpoint"])
+    job.check(problem, [*reader.files(instance), keep_file])
+    job.run(partial(fapcore.replan, problem, old, keep=kept))

@@ -1,0 +1,1 @@
+"""A plan for people to read: in words, and as an HTML page."""

@@ -1,0 +1,109 @@
+"""The report: one self-contained HTML page about a plan."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from fapcore._bounds.lower import lower_bounds
+from fapcore._io.atomic import check_writable, save
+from fapcore._io.sheets import output_suffix
+from fapcore._io.source import PathLike, as_path, naming
+from fapcore._model.evaluate import Assignment, Violation, evaluate
+from fapcore._model.problem import Problem
+from fapcore._report import words
+from fapcore._report.markup import bullets, document, element, facts, picture, table
+from fapcore._result import Result, assignment_of
+from fapcore.plot._canvas import check_installed
+from fapcore.plot._conflicts import draw_conflicts
+from fapcore.plot._history import history
+from fapcore.plot._spectrum import draw_spectrum
+
+_MOST_OBSTACLES = 10
+_MOST_BARS = 12
+_MOST_ROWS = 500
+_MOST_LINKS_IN_ROWS = 2000
+
+
+def check_report_path(path: PathLike) -> None:
+    """Raise InputError, with the cause, unless a report can be written to `path`."""
+    file = as_path(path)
+    check_installed()
+    check_writable(file)
+    with naming(file):
+        output_suffix(file, (".html", ".htm"))
+
+
+def write_report(path: PathLike, problem: Problem, plan: Assignment | Result) -> None:
+    """Save the page atomically. For a result it also tells of the search."""
+    check_report_path(path)
+    title = f"Frequency plan: {problem.name}" if problem.name else "Frequency plan"
+    page = document(title, [element("h1", title), *_sections(problem, plan)])
+    save(as_path(path), page.encode())
+
+
+def _sections(problem: Problem, plan: Assignment | Result) -> Iterator[str]:
+    result, assignment = plan if isinstance(plan, Result) else None, assignment_of(plan)
+    scored = evaluate(problem, assignment)
+    violations, hard = scored.violations(), scored.hard_violations
+    clean = words.is_clean(violations)
+    verdict = words.verdict(clean, hard, result.objective if result else "interference")
+
+    yield element("p", words.size(problem), "note")
+    yield element("p", verdict, "good" if clean else "bad" if hard else "fair")
+    yield facts(words.plan_facts(scored), "figures")
+    if result and result.method == "replan":
+        yield from _changes(result)
+    yield element("h2", "Spectrum")
+    yield picture(draw_spectrum(problem, assignment, violations), "Links on each frequency")
+    if violations:
+        yield from _violations(violations)
+    yield from _bounds(problem)
+    if result:
+        yield element("h2", "Search")
+        yield facts(words.search_facts(result))
+        yield picture(history(result), "The best plan against time")
+    yield element("h2", "Plan")
+    yield _plan(assignment)
+
+
+def _changes(result: Result) -> Iterator[str]:
+    yield element("h2", "Changes")
+    yield element("p", words.change_counts(result.changes))
+    if result.changes:
+        yield table(words.change_table(result.changes[:_MOST_ROWS]))
+        yield _left_out(len(result.changes), _MOST_ROWS, "fapcore replan")
+
+
+def _violations(violations: Sequence[Violation]) -> Iterator[str]:
+    yield element("h2", "Broken constraints")
+    yield element("p", f"{len(violations):,} in all, the worst first.")
+    yield picture(draw_conflicts(violations[:_MOST_BARS]), "The cost of the worst conflicts")
+    yield table(words.violation_table(violations[:_MOST_ROWS]))
+    yield _left_out(len(violations), _MOST_ROWS, "fapcore check --all")
+
+
+def _bounds(problem: Problem) -> Iterator[str]:
+    bounds = lower_bounds(problem)
+    yield element("h2", "Lower bounds")
+    yield facts(words.bound_facts(bounds))
+    if bounds.obstacles:
+        yield element("p", "No plan can be interference-free:")
+        yield bullets(bounds.obstacles[:_MOST_OBSTACLES])
+        yield _left_out(len(bounds.obstacles), _MOST_OBSTACLES, "fapcore info --json")
+
+
+def _left_out(count: int, shown: int, command: str) -> str:
+    if count <= shown:
+        return ""
+    return element("p", f"And {count - shown:,} more, which “{command}” lists.", "note")
+
+
+def _plan(assignment: Assignment) -> str:
+    """A row for each link or, where a browser would labour over so many, for each frequency."""
+    if len(assignment) <= _MOST_LINKS_IN_ROWS:
+        return facts([(str(x), words.number(f)) for x, f in assignment.items()], "plan long")
+    users = defaultdict(list)
+    for link, frequency in assignment.items():
+        users[frequency].append(str(link))
+    return facts([(words.number(f), ", ".join(users[f])) for f in sorted(users)], "users long")

@@ -1,0 +1,144 @@
+"""A plan's figures as text, the same on the terminal, in the pictures and in the report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from fapcore._bounds.lower import Bounds
+from fapcore._model.evaluate import Evaluation, Violation
+from fapcore._model.problem import Problem
+from fapcore._result import Change, Result
+
+Facts = list[tuple[str, str]]
+
+_ENDINGS = {
+    "optimal": "optimal (proved)",
+    "target_cost": "target reached",
+    "time_limit": "time limit",
+    "max_iterations": "iteration budget",
+}
+
+
+class Table(NamedTuple):
+    """Rows of text under a header. The first `words` columns hold words, and the rest numbers."""
+
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    words: int
+
+
+def number(value: float) -> str:
+    """A number with all the digits that it was typed with, and no rounding noise."""
+    return str(value) if isinstance(value, int) else f"{value:.13g}"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """As in "1 link" and "1,200 links"."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def printable(text: object) -> str:
+    """Text on one line, with control characters spelled out."""
+    line = str(text)
+    if line.isprintable():
+        return line
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in line)
+
+
+def size(problem: Problem) -> str:
+    """How many links, constraints and frequencies a problem has."""
+    offered = len(problem.frequencies)
+    return (
+        f"{counted(problem.num_links, 'link')}, {counted(problem.num_constraints, 'constraint')}, "
+        + (counted(offered, "frequency", "frequencies") if offered else "open channels")
+    )
+
+
+def plan_facts(plan: Result | Evaluation) -> Facts:
+    """The four figures by which a plan is judged."""
+    return [
+        ("cost", number(plan.cost)),
+        ("hard violations", number(plan.hard_violations)),
+        ("span", number(plan.span)),
+        ("order", number(plan.order)),
+    ]
+
+
+def search_facts(result: Result) -> Facts:
+    """How good the plan is known to be, and how it was found."""
+    bounded = "cost" if result.objective == "interference" else result.objective
+    gap = "" if result.gap is None else f", gap {result.gap:.1%}"
+    return [
+        ("lower bound", f"{bounded} {number(result.lower_bound)}{gap}"),
+        ("stopped", _ENDINGS.get(result.stop_reason, result.stop_reason)),
+        ("time", f"{result.runtime:.2f} s, {counted(result.iterations, 'iteration')}"),
+        ("method", result.method),
+        ("seed", str(result.seed)),
+    ]
+
+
+def bound_facts(bounds: Bounds) -> Facts:
+    """What no plan can beat."""
+    return [
+        ("cost of any plan", f"at least {number(bounds.cost)}"),
+        ("span of a clean plan", f"at least {number(bounds.span)}"),
+        ("order of a clean plan", f"at least {number(bounds.order)}"),
+    ]
+
+
+def verdict(clean: bool, hard_violations: int, objective: str = "interference") -> str:
+    """Whether the plan can be used, in a sentence or two."""
+    if clean:
+        return "The plan is interference-free."
+    state = "Interference remains."
+    if hard_violations:
+        state = f"The plan breaks {counted(hard_violations, 'hard constraint')}."
+    if objective == "interference":
+        return state
+    return (
+        "No interference-free plan was found, so this plan has the least interference found, "
+        f"not the least {objective}. {state}"
+    )
+
+
+def is_clean(violations: Iterable[Violation]) -> bool:
+    """As `Result.clean`, for a plan that comes from elsewhere."""
+    return all(v.kind == "change" and not v.hard for v in violations)
+
+
+def links_of(violation: Violation) -> str:
+    """The links that a violation is between."""
+    return ", ".join(map(str, violation.links))
+
+
+def violation_table(violations: Iterable[Violation]) -> Table:
+    """Broken constraints, with the gap required and the gap obtained."""
+    rows: list[tuple[str, ...]] = []
+    for v in violations:
+        required = ("not " if v.kind == "interference" else "") + number(v.required)
+        cost = "hard" if v.hard else f"{v.cost:.10g}"
+        rows.append((links_of(v), v.kind, required, number(v.obtained), cost))
+    return Table(("links", "constraint", "required", "obtained", "cost"), rows, 2)
+
+
+def change_table(changes: Iterable[Change]) -> Table:
+    """What a replan did to each link that it touched."""
+    rows: list[tuple[str, ...]] = [
+        (str(c.link), _nature(c), *("-" if f is None else number(f) for f in (c.old, c.new)))
+        for c in changes
+    ]
+    return Table(("link", "change", "old", "new"), rows, 2)
+
+
+def change_counts(changes: Sequence[Change]) -> str:
+    """How many links were retuned, came and went."""
+    if not changes:
+        return "Nothing changed."
+    count = list(map(_nature, changes)).count
+    retuned = counted(count("retuned"), "link")
+    return f"{retuned} retuned, {count('new'):,} new, {count('gone'):,} gone."
+
+
+def _nature(change: Change) -> str:
+    return "new" if change.old is None else "gone" if change.new is None else "retuned"

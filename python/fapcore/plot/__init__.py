@@ -1,0 +1,11 @@
+"""Pictures of plans, searches and comparisons. They need matplotlib, the extra ``plot``.
+
+Each function returns a `matplotlib.figure.Figure`: a new one, or that of the `ax` that it is given.
+"""
+
+from fapcore.plot._comparison import comparison
+from fapcore.plot._conflicts import conflicts
+from fapcore.plot._history import history
+from fapcore.plot._spectrum import spectrum
+
+__all__ = ["comparison", "conflicts", "history", "spectrum"]

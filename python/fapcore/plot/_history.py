@@ -1,0 +1,93 @@
+"""Cost against time, with the stages marked."""
+
+from __future__ import annotations
+
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fapcore._errors import InputError
+from fapcore._result import Result
+from fapcore.plot._canvas import GREY, PALETTE, RED, axes, figure_of, legend, remark
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_INK = "#1a202c"
+
+
+def history(result: Result, *, ax: Axes | None = None) -> Figure:
+    """Draw the best plan's cost against time, over a band of colour for each stage.
+
+    For the objectives span and order that figure is drawn instead, if a clean plan was found.
+    The line is dotted while the plan breaks a hard constraint or, for those two, any constraint.
+
+    Parameters
+    ----------
+    result
+        What a solver returned.
+    ax
+        The axes to draw on. By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"expected a Result, not {type(result).__name__}")
+    ax = axes(ax, 3.4)
+    if not result.history:
+        remark(ax, "The result has no history.")
+        return figure_of(ax)
+    measure = result.objective if result.objective != "interference" and result.clean else "cost"
+    steps = [*result.history, result.history[-1]._replace(runtime=result.runtime)]
+    times = np.array([step.runtime for step in steps]).clip(1e-5)
+    values = np.array([getattr(step, measure) for step in steps], float)
+    # Plans only get better, so those that do not count all come first.
+    unfit = sum(bool(s.hard_violations or (s.cost and measure != "cost")) for s in steps[:-1])
+    if result.clean:
+        unfit = min(unfit, len(steps) - 2)
+
+    entries: dict[str, Any] = {}
+    if unfit:
+        name = "breaks hard constraints" if measure == "cost" else "not yet clean"
+        entries[name] = ax.step(times[: unfit + 1], values[: unfit + 1], ":", where="post", c=RED)[
+            0
+        ]
+    if not result.hard_violations:
+        entries["best plan"] = ax.step(times[unfit:], values[unfit:], where="post", c=_INK)[0]
+    ax.plot(times[-2], values[-2], "o", color=_INK, markersize=4, clip_on=False)
+    if result.lower_bound and result.gap is not None:
+        entries["lower bound"] = ax.axhline(result.lower_bound, color=GREY, linestyle="--")
+    logarithmic = times[-1] > 20 * times[0]
+    start = 0.7 * times[0] if logarithmic else 0
+    entries |= _mark_stages(ax, result, start)
+
+    if logarithmic:
+        ax.set_xscale("log")
+    if values.max() > 100 * (least := values[values > 0].min(initial=np.inf)):
+        ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.5)
+        ax.set_ylim(0.5 * values.min(), 1.5 * values.max())
+    elif measure == "cost":
+        ax.set_ylim(0, 1.05 * values.max() or 1)
+    else:
+        ax.locator_params(axis="y", integer=True)
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_major_formatter("{x:,.10g}")
+    ax.set(xlabel="seconds", ylabel=measure, xlim=(start, times[-1]))
+    legend(ax, entries)
+    return figure_of(ax)
+
+
+def _mark_stages(ax: Axes, result: Result, start: float) -> dict[str, Any]:
+    """Stages know only their lengths. The time that none accounts for is spent before them."""
+    end = max(result.runtime - sum(stage.runtime for stage in result.stages), 0)
+    names = dict.fromkeys(stage.name for stage in result.stages)
+    colours, bands = dict(zip(names, cycle(PALETTE))), {}
+    for stage in result.stages:
+        began, end = max(end, start), end + stage.runtime
+        if end > start:
+            bands[stage.name] = ax.axvspan(began, end, color=colours[stage.name], alpha=0.2, lw=0)
+    return bands
