@@ -28,8 +28,10 @@ def connected(address: str | None) -> Iterator[Any]:
         ) from None
     # Dask logs tracebacks for what the search reports in a line, and recovers from.
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    # A client that failed to start hangs in its finaliser, and then prints a traceback.
+    client_class = type("Client", (distributed.Client,), {"__del__": lambda _: None})
     try:
-        client = distributed.Client(address, timeout=_TIMEOUT, set_as_default=False)
+        client = client_class(address, timeout=_TIMEOUT, set_as_default=False)
     except Exception as error:  # each of Dask's transports has errors of its own
         raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
     try:

@@ -15,6 +15,7 @@ from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.interrupts import INTERRUPTS
 from fapcore._errors import InputError
 from fapcore._io.sheets import check_table_path
+from fapcore._report.words import measure
 from fapcore.plot._canvas import check_picture_path, save_picture
 
 
@@ -71,8 +72,7 @@ def command(
             else:
                 terminal.say(str(done).split("\n"))
     if plot:
-        measure = "cost" if given["objective"] == "interference" else given["objective"]
-        save_picture(fapcore.plot.comparison(done, measure), plot)
+        save_picture(fapcore.plot.comparison(done, measure(given["objective"])), plot)
 
 
 def _items(text: str) -> list[str]:

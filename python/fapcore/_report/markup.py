@@ -29,14 +29,14 @@ dl, dd { margin: 0 }
 .figures div { flex: 1 1 8rem; padding: .5rem .9rem; background: #f4f6f8 }
 .figures dd { font-size: 1.5rem; font-weight: 600; white-space: nowrap }
 .facts div { display: grid; grid-template-columns: 11rem 1fr }
-svg { width: 100%; height: auto; break-inside: avoid }
+svg { width: 100%; height: auto; margin: .6rem 0; break-inside: avoid }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .15rem .6rem; text-align: left; border-bottom: 1px solid #eceff3 }
 th { position: sticky; top: 0; background: #f4f6f8; white-space: nowrap }
 .n { text-align: right; white-space: nowrap }
-.plan { display: grid; grid-template-columns: repeat(auto-fill, minmax(11rem, 1fr)); gap: 0 2rem }
-.plan div { display: flex; justify-content: space-between; border-bottom: 1px solid #eceff3 }
-.plan dd { padding-left: .6rem; white-space: nowrap }
+.plan { display: grid; grid-template-columns: repeat(auto-fill, minmax(11rem, 1fr)); gap: 3px 1rem }
+.plan div { display: flex; justify-content: space-between; padding: 0 .6rem; background: #f4f6f8 }
+.plan dd { padding-left: .6rem; font-weight: 600; white-space: nowrap }
 .users div { display: grid; grid-template-columns: 6rem 1fr; border-bottom: 1px solid #eceff3;
              content-visibility: auto; contain-intrinsic-height: auto 3rem }
 .long { max-height: 26rem; overflow: auto }

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 from fapcore._bounds.lower import lower_bounds
 from fapcore._io.atomic import check_writable, save
@@ -58,13 +60,13 @@ def _sections(problem: Problem, plan: Assignment | Result) -> Iterator[str]:
     yield picture(draw_spectrum(problem, assignment, violations), "Links on each frequency")
     if violations:
         yield from _violations(violations)
-    yield from _bounds(problem)
+    yield from _bounds(problem, result)
     if result:
         yield element("h2", "Search")
         yield facts(words.search_facts(result))
         yield picture(history(result), "The best plan against time")
     yield element("h2", "Plan")
-    yield _plan(assignment)
+    yield from _plan(assignment)
 
 
 def _changes(result: Result) -> Iterator[str]:
@@ -83,8 +85,12 @@ def _violations(violations: Sequence[Violation]) -> Iterator[str]:
     yield _left_out(len(violations), _MOST_ROWS, "fapcore check --all")
 
 
-def _bounds(problem: Problem) -> Iterator[str]:
+def _bounds(problem: Problem, result: Result | None) -> Iterator[str]:
     bounds = lower_bounds(problem)
+    if result:  # the search may have proved more
+        aim = words.measure(result.objective)
+        better: dict[str, Any] = {aim: max(getattr(bounds, aim), result.lower_bound)}
+        bounds = replace(bounds, **better)
     yield element("h2", "Lower bounds")
     yield facts(words.bound_facts(bounds))
     if bounds.obstacles:
@@ -99,11 +105,14 @@ def _left_out(count: int, shown: int, command: str) -> str:
     return element("p", f"And {count - shown:,} more, which “{command}” lists.", "note")
 
 
-def _plan(assignment: Assignment) -> str:
+def _plan(assignment: Assignment) -> Iterator[str]:
     """A row for each link or, where a browser would labour over so many, for each frequency."""
     if len(assignment) <= _MOST_LINKS_IN_ROWS:
-        return facts([(str(x), words.number(f)) for x, f in assignment.items()], "plan long")
+        yield element("p", "Each link, with its frequency.", "note")
+        yield facts([(str(x), words.number(f)) for x, f in assignment.items()], "plan long")
+        return
     users = defaultdict(list)
     for link, frequency in assignment.items():
         users[frequency].append(str(link))
-    return facts([(words.number(f), ", ".join(users[f])) for f in sorted(users)], "users long")
+    yield element("p", "Each frequency, with the links on it.", "note")
+    yield facts([(words.number(f), ", ".join(users[f])) for f in sorted(users)], "users long")

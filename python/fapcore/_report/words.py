@@ -55,6 +55,11 @@ def size(problem: Problem) -> str:
     )
 
 
+def measure(objective: str) -> str:
+    """The figure of a plan that an objective minimises."""
+    return "cost" if objective == "interference" else objective
+
+
 def plan_facts(plan: Result | Evaluation) -> Facts:
     """The four figures by which a plan is judged."""
     return [
@@ -67,10 +72,9 @@ def plan_facts(plan: Result | Evaluation) -> Facts:
 
 def search_facts(result: Result) -> Facts:
     """How good the plan is known to be, and how it was found."""
-    bounded = "cost" if result.objective == "interference" else result.objective
     gap = "" if result.gap is None else f", gap {result.gap:.1%}"
     return [
-        ("lower bound", f"{bounded} {number(result.lower_bound)}{gap}"),
+        ("lower bound", f"{measure(result.objective)} {number(result.lower_bound)}{gap}"),
         ("stopped", _ENDINGS.get(result.stop_reason, result.stop_reason)),
         ("time", f"{result.runtime:.2f} s, {counted(result.iterations, 'iteration')}"),
         ("method", result.method),
@@ -91,15 +95,15 @@ def verdict(clean: bool, hard_violations: int, objective: str = "interference") 
     """Whether the plan can be used, in a sentence or two."""
     if clean:
         return "The plan is interference-free."
-    state = "Interference remains."
+    sentences = []
+    if objective != "interference":
+        sentences.append(
+            "No interference-free plan was found. "
+            f"This one has the least interference found, not the least {objective}."
+        )
     if hard_violations:
-        state = f"The plan breaks {counted(hard_violations, 'hard constraint')}."
-    if objective == "interference":
-        return state
-    return (
-        "No interference-free plan was found, so this plan has the least interference found, "
-        f"not the least {objective}. {state}"
-    )
+        sentences.append(f"The plan breaks {counted(hard_violations, 'hard constraint')}.")
+    return " ".join(sentences) or "Interference remains."
 
 
 def is_clean(violations: Iterable[Violation]) -> bool:

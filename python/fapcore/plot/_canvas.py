@@ -6,7 +6,7 @@ import importlib.util
 import io
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from fapcore._errors import InputError
 from fapcore._io.atomic import check_writable, save
@@ -66,7 +66,7 @@ def axes(ax: Axes | None, height: float = 3) -> Axes:
 
 def figure_of(ax: Axes) -> Figure:
     """The whole figure, also where `ax` is in a subfigure."""
-    return cast("Figure", ax.figure.figure)
+    return ax.figure.figure
 
 
 def shortened(label: object, most: int = 40) -> str:
@@ -91,7 +91,7 @@ def legend(ax: Axes, entries: dict[str, Any]) -> None:
         ["-"] * len(entries),
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=min(len(entries), 5),
+        ncols=5 if max(map(len, entries)) < 16 else 4,
         frameon=False,
         fontsize="small",
         borderaxespad=0.2,

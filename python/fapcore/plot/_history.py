@@ -61,6 +61,7 @@ def history(result: Result, *, ax: Axes | None = None) -> Figure:
     ax.plot(times[-2], values[-2], "o", color=_INK, markersize=4, clip_on=False)
     if result.lower_bound and result.gap is not None:
         entries["lower bound"] = ax.axhline(result.lower_bound, color=GREY, linestyle="--")
+        values = np.append(values, result.lower_bound)
     logarithmic = times[-1] > 20 * times[0]
     start = 0.7 * times[0] if logarithmic else 0
     entries |= _mark_stages(ax, result, start)
@@ -82,12 +83,12 @@ def history(result: Result, *, ax: Axes | None = None) -> Figure:
 
 
 def _mark_stages(ax: Axes, result: Result, start: float) -> dict[str, Any]:
-    """Stages know only their lengths. The time that none accounts for is spent before them."""
-    end = max(result.runtime - sum(stage.runtime for stage in result.stages), 0)
+    """Stages know only their lengths, but none ended before its cost was reached."""
+    reached = {(s.cost, s.hard_violations): s.runtime for s in reversed(result.history)}
     names = dict.fromkeys(stage.name for stage in result.stages)
-    colours, bands = dict(zip(names, cycle(PALETTE))), {}
-    for stage in result.stages:
-        began, end = max(end, start), end + stage.runtime
-        if end > start:
-            bands[stage.name] = ax.axvspan(began, end, color=colours[stage.name], alpha=0.2, lw=0)
+    colours, bands, end = dict(zip(names, cycle(PALETTE))), {}, 0.0
+    for name, cost, hard_violations, seconds in result.stages:
+        end = max(end + seconds, reached.get((cost, hard_violations), 0))
+        edges = max(end - seconds, start), max(end, start)
+        bands[f"stage: {name}"] = ax.axvspan(*edges, color=colours[name], alpha=0.2, lw=0)
     return bands

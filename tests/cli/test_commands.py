@@ -1,0 +1,79 @@
+from pathlib import Path
+
+import pytest
+
+import fapcore
+
+LATER = "network-later.csv old.csv --frequencies frequencies.txt --max-iterations 20000 --seed 1"
+
+
+@pytest.fixture
+def old_plan():
+    problem = fapcore.read("network.csv", frequencies="frequencies.txt")
+    result = fapcore.solve(problem, seed=1, workers=1)
+    result.write("old.csv")
+    return result.assignment
+
+
+def test_the_version_is_the_packages(run):
+    assert run("--version").stdout == f"fapcore {fapcore.__version__}\n"
+
+
+def test_no_command_prints_the_help(run):
+    assert "replan" in run("").stdout
+
+
+def test_check_lists_hard_constraints_first_with_both_gaps(run):
+    Path("plan.csv").write_text("link,frequency\nA,1\nB,3\nC,2\n")
+    done = run("check hard.csv plan.csv --channels 3 --report plan.html", 1)
+    rows = [" ".join(line.split()) for line in done.stdout.splitlines() if "separation" in line]
+    assert rows == ["A, B separation 5 2 hard", "B, C separation 4 1 3"]
+    assert "need a span of at least" in done.stdout
+    assert "breaks 1 hard constraint" in Path("plan.html").read_text("utf-8")
+
+
+def test_check_lists_twenty_violations_unless_asked_for_all(run, run_json):
+    Path("plan.csv").write_text("".join(f"{link},248\n" for link in range(1, 13)))
+    line = "check tactical-12.ctr plan.csv"
+    assert "and 46 more" in run(line).stdout
+    counts = [len(run_json(f"{line} {more}")["violations"]) for more in ("", "--top 3", "--all")]
+    assert counts == [20, 3, 66]
+
+
+def test_info_shows_metrics_bounds_obstacles_and_the_vector_path(run, run_json):
+    shown = run_json("info tactical-12.ctr")
+    assert (shown["links"], shown["lower_bounds"]["order"]) == (12, 12)
+    assert shown["obstacles"][0]["capacity"] == 8
+    assert shown["simd"] in run("info tactical-12.ctr").stdout
+    assert "open channels" in run("info network.csv").stdout
+
+
+def test_replan_prints_what_changed(run, old_plan):
+    done = run(f"replan {LATER} -o new.csv")
+    changed = [x for x, f in fapcore.read_plan("new.csv").items() if f != old_plan.get(x)]
+    assert "1 new, 0 gone" in done.stdout
+    assert [x for x in [*old_plan, "Summit-3"] if f" {x} " in done.stdout] == changed
+
+
+def test_replan_leaves_kept_links_alone(run_json, old_plan):
+    first, *others = kept = [link for link, frequency in old_plan.items() if frequency != 300]
+    Path("keep.txt").write_text("\r\n".join(others) + "\r\n\r\n")
+    changes = run_json(f"replan {LATER} --keep {first} --keep-file keep.txt")["changes"]
+    assert {change["link"] for change in changes} == {*old_plan, "Summit-3"} - set(kept)
+
+
+def test_generate_and_convert_keep_the_problem(run):
+    run("generate 20 --frequencies 9 --seed 4 --degree 6 -o made.ctr")
+    run("convert made.ctr made.json.gz")
+    assert fapcore.read("made.json.gz") == fapcore.read("made.ctr")
+    assert fapcore.read("made.ctr").metrics() == fapcore.generate(20, 9, seed=4, degree=6).metrics()
+
+
+def test_compare_writes_its_table_and_picture(run_json):
+    shown = run_json(
+        "compare tactical-12.ctr tactical-200.ctr --methods greedy,sa:classic --seeds 4,7 "
+        "--max-iterations 100 -o table.csv --plot methods.png"
+    )
+    assert [trial["seed"] for trial in shown["trials"]] == [4, 7] * 4
+    assert len(Path("table.csv").read_text().splitlines()) == 1 + len(shown["summary"]) == 5
+    assert Path("methods.png").read_bytes().startswith(b"\x89PNG")

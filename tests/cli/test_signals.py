@@ -1,0 +1,69 @@
+import json
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+import fapcore
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
+SIGNAL_WHILE_WRITING = """
+import signal, fapcore
+write = fapcore.Result.write
+fapcore.Result.write = lambda *args: (signal.raise_signal(signal.SIGINT), write(*args))
+"""
+
+
+def cost_of(problem, path):
+    return fapcore.evaluate(problem, fapcore.read_plan(path)).cost
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_gives_130_and_the_best_plan(searching, crowded, name):
+    process = searching("-o plan.csv --json --workers 2")
+    process.send_signal(getattr(signal, name))
+    shown = json.loads(process.communicate()[0])
+    assert (process.returncode, shown["stop_reason"]) == (130, "interrupted")
+    assert cost_of(crowded, "plan.csv") == shown["cost"]
+
+
+def test_an_interrupt_prints_the_plan_that_has_no_file(searching, crowded):
+    process = searching("--workers 1")
+    process.send_signal(signal.SIGINT)
+    plan, summary = process.communicate()
+    Path("printed.csv").write_text(plan)
+    assert process.returncode == 130 and "hard violations" in summary
+    assert cost_of(crowded, "printed.csv") == cost_of(crowded, "saved.csv")
+
+
+def test_a_second_interrupt_during_the_write_loses_nothing(searching, crowded):
+    process = searching("-o plan.csv --workers 1", SIGNAL_WHILE_WRITING)
+    process.send_signal(signal.SIGINT)
+    assert "hard violations" in process.communicate()[0]
+    assert process.returncode == 130
+    assert cost_of(crowded, "plan.csv") == cost_of(crowded, "saved.csv")
+
+
+def test_a_first_interrupt_during_the_write_waits_for_it(start):
+    assert start("solve tactical-200.ctr -o plan.csv", SIGNAL_WHILE_WRITING).wait() == 130
+    assert len(fapcore.read_plan("plan.csv")) == 200
+
+
+def test_an_interrupt_before_any_plan_writes_nothing(run, monkeypatch):
+    monkeypatch.setattr(fapcore, "solve", lambda *_, **__: signal.default_int_handler(2, None))
+    assert run("solve tactical-12.ctr -o plan.csv", 130).stderr == "fapcore: interrupted\n"
+    assert not Path("plan.csv").exists()
+
+
+def test_a_killed_run_continues_from_its_checkpoint(searching, crowded, run_json):
+    again = "solve crowded.json --method greedy --seed 1"
+    afresh = run_json(again)["cost"]
+    process = searching("--workers 1")
+    while cost_of(crowded, "saved.csv") >= afresh:
+        assert process.poll() is None
+    process.kill()
+    assert process.wait() == -signal.SIGKILL
+    saved = cost_of(crowded, "saved.csv")
+    assert run_json(f"{again} --checkpoint saved.csv")["cost"] <= saved < afresh
