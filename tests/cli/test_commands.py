@@ -40,6 +40,16 @@ def test_check_lists_twenty_violations_unless_asked_for_all(run, run_json):
     assert counts == [20, 3, 66]
 
 
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.json", "typed.csv"])
+def test_the_instances_encoding_and_decimal_mark_suit_any_plan(run, run_json, plan):
+    Path("saved.csv").write_text("link_a;link_b;separation\nZürich;B;0,125\n", "cp1252")
+    Path("typed.csv").write_text("link;frequency\nZürich;225,125\nB;226,125\n", "cp1252")
+    options = "--frequencies 225.125:226.125:1 --encoding cp1252 --decimal ,"
+    if not Path(plan).exists():
+        run(f"solve saved.csv {options} -o {plan}")
+    assert run_json(f"check saved.csv {plan} {options}")["clean"]
+
+
 def test_info_shows_metrics_bounds_obstacles_and_the_vector_path(run, run_json):
     shown = run_json("info tactical-12.ctr")
     assert (shown["links"], shown["lower_bounds"]["order"]) == (12, 12)
@@ -60,6 +70,16 @@ def test_replan_leaves_kept_links_alone(run_json, old_plan):
     Path("keep.txt").write_text("\r\n".join(others) + "\r\n\r\n")
     changes = run_json(f"replan {LATER} --keep {first} --keep-file keep.txt")["changes"]
     assert {change["link"] for change in changes} == {*old_plan, "Summit-3"} - set(kept)
+
+
+@pytest.mark.parametrize(
+    ("option", "cost"), [("", 0), ("--max-changes 0", 1), ("--price 2", 1), ("--price 0.5", 0)]
+)
+def test_replan_accepts_interference_for_a_cap_or_a_price(run_json, option, cost):
+    Path("pair.csv").write_text("link_a,link_b,separation\nA,B,1\n")
+    Path("old.csv").write_text("A,1\nB,1\n")
+    shown = run_json(f"replan pair.csv old.csv --channels 2 --max-iterations 1000 {option}")
+    assert (shown["cost"], len(shown["changes"])) == (cost, 1 - cost)
 
 
 def test_generate_and_convert_keep_the_problem(run):

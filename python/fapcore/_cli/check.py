@@ -43,7 +43,8 @@ def command(
     They come worst first, with the gap required and the gap obtained.
     """
     reader = Reader.take(given)
-    problem, assignment = reader.problem(instance), reader.plan(plan, plan_sheet)
+    problem = reader.problem(instance)
+    assignment = reader.plan(plan, plan_sheet, problem)
     with naming(plan):
         scored = fapcore.evaluate(problem, assignment)
     if report:

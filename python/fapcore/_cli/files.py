@@ -37,13 +37,23 @@ class Reader:
     def problem(self, path: Path) -> fapcore.Problem:
         return fapcore.read(path, **vars(self))
 
-    def plan(self, path: Path, sheet: str | None) -> dict[Label, float]:
-        try:
-            return fapcore.read_plan(
-                path, sheet=sheet, encoding=self.encoding, decimal=self.decimal
-            )
-        except InputError as error:
-            raise InputError(str(error).replace("sheet option", "--plan-sheet option")) from None
+    def plan(self, path: Path, sheet: str | None, problem: fapcore.Problem) -> dict[Label, float]:
+        """The plan as read with the instance's encoding and decimal mark or, if better, without.
+
+        A planner's own plan shares them with the instance, but one that fapcore wrote does not.
+        """
+        plans, errors = [], []
+        for encoding, decimal in dict.fromkeys([(self.encoding, self.decimal), (None, None)]):
+            try:
+                plans.append(
+                    fapcore.read_plan(path, sheet=sheet, encoding=encoding, decimal=decimal)
+                )
+            except InputError as error:
+                errors.append(str(error).replace("sheet option", "--plan-sheet option"))
+        if not plans:
+            raise InputError(errors[0])
+        links, offered = set(map(str, problem.links)), set(problem.frequencies)
+        return max(plans, key=lambda p: sum((str(x) in links) + (p[x] in offered) for x in p))
 
     def files(self, *instances: Path) -> Iterator[Path]:
         """Every file that these instances, which have been read, consist of."""

@@ -39,7 +39,8 @@ def command(
     were retuned, came or went are listed.
     """
     reader, job = Reader.take(given), Job.of(given)
-    problem, old = reader.problem(instance), reader.plan(old_plan, plan_sheet)
+    problem = reader.problem(instance)
+    old = reader.plan(old_plan, plan_sheet, problem)
     listed = load(keep_file, reader.encoding).text.split("\n") if keep_file else []
     kept = [*keep, *filter(None, map(str.strip, listed))]
     refuse_overwriting([old_plan], job.report, job.settings["checkpoint"])

@@ -31,6 +31,6 @@ def command(instance: Path, initial: Path | None, plan_sheet: str | None, **give
     """
     reader, job = Reader.take(given), Job.of(given)
     problem = reader.problem(instance)
-    start = reader.plan(initial, plan_sheet) if initial else None
+    start = reader.plan(initial, plan_sheet, problem) if initial else None
     job.check(problem, reader.files(instance))
     job.run(partial(fapcore.solve, problem, initial=start))

@@ -62,17 +62,19 @@ def history(result: Result, *, ax: Axes | None = None) -> Figure:
     if result.lower_bound and result.gap is not None:
         entries["lower bound"] = ax.axhline(result.lower_bound, color=GREY, linestyle="--")
         values = np.append(values, result.lower_bound)
-    logarithmic = times[-1] > 20 * times[0]
+    logarithmic = times[-1] > 80 * times[0]
     start = 0.7 * times[0] if logarithmic else 0
     entries |= _mark_stages(ax, result, start)
 
     if logarithmic:
         ax.set_xscale("log")
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
     if values.max() > 100 * (least := values[values > 0].min(initial=np.inf)):
         ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.5)
-        ax.set_ylim(0.5 * values.min(), 1.5 * values.max())
+        ax.set_ylim(0.5 * values.min() or -0.02 * least, 1.5 * values.max())
     elif measure == "cost":
-        ax.set_ylim(0, 1.05 * values.max() or 1)
+        top = values.max() or 1
+        ax.set_ylim(-0.04 * top, 1.05 * top)  # or a cost of zero would hide in the axis
     else:
         ax.locator_params(axis="y", integer=True)
     ax.xaxis.set_major_formatter("{x:g}")
