@@ -1,13 +1,12 @@
 """How long files take to load, and how much memory."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 
 import fapcore
+from benchmarks.instances import public_path
 
-DATA = Path(os.environ.get("FAPCORE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 SIZES = (250_000, 500_000, 1_000_000)
 DEGREE = 40
 
@@ -48,16 +47,13 @@ def write_files(constraints: int, folder: Path) -> None:
 class Siemens1:
     """A real GSM network."""
 
-    path = DATA / "cost259" / "siemens1.scen"
+    def setup(self) -> None:
+        self.path = public_path("siemens1")
 
-    def setup(self):
-        if not self.path.is_file():
-            raise NotImplementedError("set FAPCORE_DATA to the folder of public instances")
-
-    def time_read(self):
+    def time_read(self) -> None:
         fapcore.read(self.path)
 
-    def peakmem_read(self):
+    def peakmem_read(self) -> None:
         fapcore.read(self.path)
 
 
@@ -68,13 +64,13 @@ class ManyConstraints:
     param_names = ("format", "constraints")
     number, repeat, rounds, warmup_time, timeout = 1, 2, 1, 0, 300
 
-    def setup_cache(self):
+    def setup_cache(self) -> Path:
         for constraints in SIZES:
             write_files(constraints, Path.cwd())
         return Path.cwd()
 
-    def time_read(self, folder, format, constraints):
+    def time_read(self, folder: Path, format: str, constraints: int) -> None:
         fapcore.read(folder / f"{constraints}.{format}")
 
-    def peakmem_read(self, folder, format, constraints):
+    def peakmem_read(self, folder: Path, format: str, constraints: int) -> None:
         fapcore.read(folder / f"{constraints}.{format}")

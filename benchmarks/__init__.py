@@ -1,0 +1,1 @@
+"""The asv suite, the comparison with other solvers, and the thesis's experiment."""

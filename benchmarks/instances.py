@@ -1,0 +1,58 @@
+"""Where the benchmarks' problems come from."""
+
+import argparse
+import os
+from pathlib import Path
+
+import fapcore
+
+DATA = Path(os.environ.get("FAPCORE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+
+_PUBLIC = {
+    "a29": ("tactical/a29.ctr", None),
+    "b07": ("tactical/b07.ctr", None),
+    "b08": ("tactical/b08.ctr", None),
+    "scen08": ("calma/scen08", None),
+    "GSM2-272": ("fixed-spectrum/GSM2-272.ctr.txt", 39),
+    "siemens1": ("cost259/siemens1.scen", None),
+}
+# Stand-ins for where there is no data folder: links, frequencies, degree, and whether planted.
+GENERATED = {
+    "planted-200": (200, 40, 30, True),
+    "planted-1000": (1000, 80, 30, True),
+    "crowded-200": (200, 40, 50, False),
+    "crowded-1000": (1000, 40, 40, False),
+}
+
+
+def public_path(name: str) -> Path:
+    """A public instance's file. If it is missing, the error is the one that makes asv skip."""
+    path = DATA / _PUBLIC[name][0]
+    if not path.exists():
+        raise NotImplementedError("set FAPCORE_DATA to the folder of public instances")
+    return path
+
+
+def load(name: str) -> fapcore.Problem:
+    """A public instance or a generated scenario."""
+    if name in GENERATED:
+        links, frequencies, degree, planted = GENERATED[name]
+        return fapcore.generate(links, frequencies, seed=1, degree=degree, planted=planted)
+    return fapcore.read(public_path(name), channels=_PUBLIC[name][1])
+
+
+def experiment_parser(name: str, description: str | None) -> argparse.ArgumentParser:
+    """The arguments that every experiment on a data folder takes."""
+    parser = argparse.ArgumentParser(f"python -m benchmarks.{name}", description=description)
+    add = parser.add_argument
+    add("data", nargs="?", type=_folder, default=DATA, help="the folder of public instances")
+    add("--rows", nargs="+", default=[""], metavar="PATTERN", help="parts of instances' names")
+    add("--jobs", type=int, default=1, help="runs side by side (default 1)")
+    add("--output", type=Path, default=Path("build", name), help="folder (default %(default)s)")
+    return parser
+
+
+def _folder(text: str) -> Path:
+    if not Path(text).is_dir():
+        raise argparse.ArgumentTypeError(f"{text} is not a folder")
+    return Path(text)
