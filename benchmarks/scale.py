@@ -70,29 +70,30 @@ def solve_fine_raster() -> Figures:
 
 
 class Growth:
-    """Loading and ten seconds of search at both sizes; "ratio" is the large over the small."""
+    """Loading and ten seconds of search. A growth is a figure over that of the smaller size."""
 
-    params, param_names = ((*SIZES, "ratio"),), ("links",)
+    params, param_names = (SIZES,), ("links",)
     timeout = 300
 
-    def setup_cache(self) -> dict[int | str, Figures]:
-        measured: dict[int | str, Figures] = {}
+    def setup_cache(self) -> dict[int, Figures]:
+        measured = {}
         for links in SIZES:
             path = Path(f"{links}.ctr")
             in_new_process(write_network, links, path)
             measured[links] = in_new_process(load_and_solve, path, 10)
-        small, large = measured.values()
-        measured["ratio"] = {
-            key: large[key] / small[key] for key in ("load", "first_plan", "memory")
-        }
         return measured
 
-    def setup(self, measured: dict[int | str, Figures], links: int | str) -> None:
-        self.figures = measured[links]
+    def setup(self, measured: dict[int, Figures], links: int) -> None:
+        own, small = measured[links], measured[SIZES[0]]
+        growing = "load", "first_plan", "memory"
+        self.figures = own | {f"{key}_growth": own[key] / small[key] for key in growing}
 
     track_load = tracked("load", "seconds")
+    track_load_growth = tracked("load_growth", "times")
     track_first_plan = tracked("first_plan", "seconds")
+    track_first_plan_growth = tracked("first_plan_growth", "times")
     track_memory = tracked("memory", "bytes")
+    track_memory_growth = tracked("memory_growth", "times")
 
 
 class Planted:

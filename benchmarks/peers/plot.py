@@ -31,6 +31,8 @@ def plot(results: dict[str, Runs], time_limit: float, path: Path) -> None:
                 label = solver if solver in PEERS else f"fapcore {solver}"
                 (lines[label],) = axes.step(*points, where="post", **style)
         axes.set_xlim(right=time_limit)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.tick_params("x", which="minor", labelbottom=False)
         axes.grid(alpha=0.3)
     figure.supxlabel("seconds")
     figure.supylabel("cost")
