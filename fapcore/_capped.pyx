@@ -15,11 +15,13 @@ cdef class CappedSweeps(Kernel):
 
     `changes` (variables, stride) counts the links that each value retunes, and `home`
     (variables,) is a value that retunes fewest. A price on changes rises while there are more
-    than `cap` and falls while there are fewer, which holds the search near the cap.
+    than `cap` and falls while there are fewer, which holds the search near the cap. A
+    `strict` run, which must start within the cap, never crosses it.
     """
 
     cdef public double hot, cold
     cdef public int64_t sweeps
+    cdef public bint strict
     cdef const int32_t[:, ::1] changes
     cdef const int32_t[::1] home
     cdef int64_t cap, count
@@ -60,6 +62,8 @@ cdef class CappedSweeps(Kernel):
         if value < 0:
             return
         more = self.changes[var, value] - self.changes[var, old]
+        if self.strict and self.count + more > self.cap:
+            return
         if cell(self.state, var, value) - now + self.price * more <= rise:
             self.state.move(var, value)
             self.count += more

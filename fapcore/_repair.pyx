@@ -5,13 +5,10 @@ from libc.stdint cimport INT64_MAX, int32_t, int64_t
 
 from fapcore._kernel cimport Kernel
 from fapcore._network cimport degree, neighbours_of
-from fapcore._random cimport below, uniform
+from fapcore._random cimport below
 from fapcore._reservoir cimport Reservoir, empty_reservoir, offer
-from fapcore._rows cimport Arc, price
-from fapcore._state cimport (
-    State, add_to_cell, far_tick, least_other, paid, pick_other, step_to, tick,
-)
-from fapcore._surcharges cimport Surcharges
+from fapcore._state cimport add_to_cell, least_other, paid, pick_other, step_to
+from fapcore._surcharges cimport Surcharges, active
 
 import numpy as np
 
@@ -22,7 +19,6 @@ cdef enum:
     CLEAN = -1
 
 cdef int64_t STALE = INT64_MAX
-cdef double KEPT_BY_DECAY = 0.9
 
 
 @cython.final
@@ -30,18 +26,16 @@ cdef class Repair(Kernel):
     """Makes the best move of a variable that pays something, for `limit` iterations.
 
     The value that a variable leaves is tabu for 1 to `tenure` iterations, plus `per_conflict`
-    for each variable in conflict. With `boost` or `flat` above 0 the search never climbs: where
-    no move gains, the broken terms of one variable get a surcharge of `boost` times their weight
-    plus `flat`, and after every `period` such iterations all surcharges decay by a tenth.
-    Call `stop` before anything else uses the state.
+    for each variable in conflict. With active `surcharges` the search does not climb: where no
+    move gains, it weighs one variable in conflict instead. Call `stop` before anything else
+    uses the state.
     """
 
-    cdef public int64_t limit, period
+    cdef public int64_t limit
     cdef public int tenure
-    cdef public double per_conflict, boost, flat
+    cdef public double per_conflict
 
     cdef Surcharges surcharges
-    cdef int64_t since_decay
     cdef int32_t[::1] conflicts, place  # place: in `conflicts`, or CLEAN, or OUTSIDE the scope
     cdef int num_conflicts
     cdef int64_t[::1] delta  # of each variable's best move, or STALE
@@ -50,9 +44,10 @@ cdef class Repair(Kernel):
     cdef int64_t[::1] tabu_until
     cdef int num_tabu
 
-    def __init__(self, State state):
+    def __init__(self, Surcharges surcharges):
+        state = surcharges.state
         super().__init__(state)
-        self.surcharges = Surcharges(state)
+        self.surcharges = surcharges
         self.conflicts = np.zeros(state.net.size, np.int32)
         self.place = np.full(state.net.size, OUTSIDE, np.int32)
         self.delta = np.zeros(state.net.size, np.int64)
@@ -61,7 +56,7 @@ cdef class Repair(Kernel):
 
     cdef void begin(self) noexcept nogil:
         cdef int i
-        self.num_conflicts = self.since_decay = 0
+        self.num_conflicts = 0
         for i in range(self.size):
             self.place[self.scope[i]] = CLEAN
             self.review(self.scope[i])
@@ -79,10 +74,14 @@ cdef class Repair(Kernel):
             return
         self.release(self.iteration)
         cdef Reservoir best = self.scan()
-        if best.delta >= 0 and (self.boost or self.flat):
+        cdef int i
+        if best.delta >= 0 and active(self.surcharges):
             best.var = self.conflicts[below(&self.state.stream, self.num_conflicts)]
             # Triples and prices take no surcharge: a variable that pays only those moves on.
-            if self.weigh(best.var):
+            if self.surcharges.weigh(best.var, &self.delta[0]):
+                if self.surcharges.fade():
+                    for i in range(self.num_conflicts):
+                        self.delta[self.conflicts[i]] = STALE
                 return
         self.make(best.var)
 
@@ -141,30 +140,3 @@ cdef class Repair(Kernel):
             self.conflicts[at] = self.conflicts[self.num_conflicts]
             self.place[self.conflicts[at]] = at
             self.place[var] = CLEAN
-
-    cdef bint weigh(self, int var) noexcept nogil:
-        """Surcharge the broken terms of `var`, and say whether it has any."""
-        cdef bint broken = False
-        cdef int i, link
-        cdef const Arc* arc
-        cdef int64_t here, cost
-        cdef double amount
-        for link in range(self.state.net.member_start[var], self.state.net.member_start[var + 1]):
-            here = tick(self.state, link)
-            for i in range(self.state.net.arc_start[link], self.state.net.arc_start[link + 1]):
-                arc = &self.state.net.arcs[i]
-                cost = price(arc, here, far_tick(self.state, arc))
-                self.state.work += 2
-                if cost > 0:
-                    amount = arc.weight * (self.boost + self.flat / cost)
-                    self.surcharges.add(link, i, amount + uniform(&self.state.stream))
-                    self.delta[arc.var], broken = STALE, True
-        self.delta[var] = STALE
-        self.since_decay += 1
-        # Decay visits every surcharge, so in a large network it waits its turn.
-        if self.since_decay >= self.period * (1 + self.surcharges.count // 2000):
-            self.since_decay = 0
-            self.surcharges.decay(KEPT_BY_DECAY)
-            for i in range(self.num_conflicts):
-                self.delta[self.conflicts[i]] = STALE
-        return broken

@@ -63,9 +63,12 @@ cdef inline int64_t far_tick(State state, const Arc* arc) noexcept nogil:
 
 
 cdef inline int64_t least_other(State state, int var) noexcept nogil:
-    """The least that `var` would pay on another value: `ceiling` or more if it has none."""
+    """The least that `var` would pay on another value: `ceiling` if it has none."""
     state.work += 6 + ((state.high[var] - state.low[var]) >> (3 - state.wide))
-    return state.rows.least(row(state, var), state.low[var], state.high[var], state.value[var])
+    return min(
+        state.rows.least(row(state, var), state.low[var], state.high[var], state.value[var]),
+        state.ceiling,
+    )
 
 
 cdef inline int count_others(State state, int var, int64_t level) noexcept nogil:

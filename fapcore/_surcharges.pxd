@@ -4,11 +4,18 @@ from fapcore._state cimport State
 
 
 cdef class Surcharges:
+    cdef public double boost, flat
+    cdef public int64_t period
     cdef State state
+    cdef int64_t since_decay, rigid, softened
     cdef int32_t[::1] slot, owner, arc_of, charged
-    cdef double[::1] load
     cdef int count
+    cdef double[::1] load
 
-    cdef void add(self, int link, int arc, double amount) noexcept nogil
+    cdef bint weigh(self, int var, int64_t* cached) noexcept nogil
+    cdef bint fade(self) noexcept nogil
     cdef void decay(self, double keep) noexcept nogil
-    cdef void apply(self, int link, int arc, int64_t amount) noexcept nogil
+
+
+cdef inline bint active(Surcharges surcharges) noexcept nogil:
+    return surcharges.boost > 0 or surcharges.flat > 0

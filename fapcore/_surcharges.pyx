@@ -1,10 +1,11 @@
 """Constraint weighting: extra weight on the terms that stay broken."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport INT64_MAX, int64_t
 
+from fapcore._random cimport uniform
 from fapcore._rows cimport Arc, price
-from fapcore._state cimport State
+from fapcore._state cimport State, far_tick, tick
 
 import numpy as np
 
@@ -15,8 +16,12 @@ from fapcore._network import ARC
 cdef class Surcharges:
     """The extra weights in one state's cost table, which its `cost` leaves out.
 
-    They are arcs of their own, packed at the front of each link's range in `state.extra`, so the
-    network stays shared and a move pays only for the terms that carry one.
+    Each weighing adds `boost` times a broken term's cost, plus `flat`, and after every `period`
+    weighings all surcharges lose a tenth. A surcharge is a step even on a ramp, so that a near
+    miss is as worth leaving as a wide one.
+
+    Surcharges are arcs of their own, packed at the front of each link's range in `state.extra`:
+    the network stays shared, and a move pays only for the terms that carry one.
     """
 
     def __init__(self, State state):
@@ -25,57 +30,117 @@ cdef class Surcharges:
         state.extra = np.zeros(arcs, ARC)
         state.num_extra = np.zeros(len(state.net.var_of), np.int32)
         # slot: an arc's place in `extra`, plus 1; arc_of is its reverse. charged, owner: one arc
-        # of each term with a surcharge, and its link.
+        # of each term with a surcharge, and its link. load: the most that they add to a cell.
         self.slot, self.arc_of, self.charged, self.owner = np.zeros((4, arcs), np.int32)
         self.load = np.zeros(state.net.size)
 
-    cdef void add(self, int link, int arc, double amount) noexcept nogil:
-        """Raise the weight of an arc of `link`, and its twin's, unless a cell could overflow."""
-        cdef const Arc* base = &self.state.net.arcs[arc]
-        cdef double load = max(self.load[base.var], self.load[self.state.net.var_of[link]])
-        load += amount * (base.distance if base.ramp else 1)
-        if amount < 1 or load > self.state.ceiling / 2:
-            return
-        if not self.slot[arc]:
-            self.charged[self.count], self.owner[self.count] = arc, link
-            self.count += 1
-        self.state.surcharged = True
-        self.apply(link, arc, <int64_t>amount)
+    def soften(self, int64_t rigid, int64_t weight):
+        """Until the search stops, let the steps of weight `rigid` count for `weight` only.
+
+        A search can then tunnel through hard constraints. Only those are weighed meanwhile, so
+        each soon weighs just enough to hold.
+        """
+        cdef int link, i
+        self.rigid, self.softened = rigid, weight
+        with nogil:
+            for link in range(self.state.net.var_of.shape[0]):
+                for i in range(self.state.net.arc_start[link], self.state.net.arc_start[link + 1]):
+                    if _relief(self, i) and not self.slot[i]:
+                        _apply(self, link, i, -_relief(self, i))
+
+    cdef bint weigh(self, int var, int64_t* cached) noexcept nogil:
+        """Surcharge the broken terms of `var`, and say whether it has any.
+
+        `cached`, if given, has an entry a variable: those whose rows change get INT64_MAX.
+        """
+        cdef bint broken = False
+        cdef int i, link
+        cdef const Arc* arc
+        cdef int64_t here, cost
+        for link in range(self.state.net.member_start[var], self.state.net.member_start[var + 1]):
+            here = tick(self.state, link)
+            for i in range(self.state.net.arc_start[link], self.state.net.arc_start[link + 1]):
+                arc = &self.state.net.arcs[i]
+                cost = price(arc, here, far_tick(self.state, arc))
+                self.state.work += 2
+                if cost > 0 and (not self.rigid or _relief(self, i)):
+                    _add(self, link, i, self.boost * cost + self.flat + uniform(&self.state.stream))
+                    broken = True
+                    if cached:
+                        cached[var] = cached[arc.var] = INT64_MAX
+        self.since_decay += 1
+        return broken
+
+    cdef bint fade(self) noexcept nogil:
+        """Decay the surcharges if that is due, and say whether it was."""
+        # A decay visits every surcharge, so in a large network it waits longer.
+        if self.since_decay < self.period * (1 + self.count // 2000):
+            return False
+        self.decay(0.9)
+        return True
 
     cdef void decay(self, double keep) noexcept nogil:
         """Cut every surcharge to the fraction `keep`, dropping those that become negligible."""
         cdef int i, arc
-        cdef int64_t weight, kept
+        cdef int64_t weight, kept, relief
+        if not keep:
+            self.rigid = 0
         for i in range(self.count - 1, -1, -1):
             arc = self.charged[i]
-            weight = self.state.extra[self.slot[arc] - 1].weight
-            kept = <int64_t>(weight * keep)
-            if kept < self.state.net.arcs[arc].weight // 32:
+            weight, relief = self.state.extra[self.slot[arc] - 1].weight, _relief(self, arc)
+            kept = <int64_t>((weight + relief) * keep)
+            if 16.0 * kept < self.flat + self.boost * self.state.net.arcs[arc].weight:
                 kept = 0
-            self.apply(self.owner[i], arc, kept - weight)
-            if not kept:
+            if kept - relief != weight:
+                _apply(self, self.owner[i], arc, kept - relief - weight)
+            if kept == relief:
                 self.count -= 1
                 self.charged[i], self.owner[i] = self.charged[self.count], self.owner[self.count]
+        self.state.work += 4 * self.count
         self.state.surcharged = self.count > 0
+        self.since_decay = 0
 
-    cdef void apply(self, int link, int arc, int64_t amount) noexcept nogil:
-        cdef int twin = self.state.net.twin[arc]
-        cdef int other = self.state.net.member_start[self.state.net.arcs[arc].var]
-        while self.state.net.arc_start[other + 1] <= twin:
-            other += 1
-        _apply_side(self, link, arc, amount)
-        _apply_side(self, other, twin, amount)
+
+cdef inline int64_t _relief(Surcharges self, int arc) noexcept nogil:
+    """What softening takes off an arc. A hard step may have had soft ones summed into it."""
+    cdef int64_t weight = self.state.net.arcs[arc].weight
+    if not self.rigid or weight < self.rigid // 2 or self.state.net.arcs[arc].ramp:
+        return 0
+    return max(min(weight, self.rigid) - self.softened, 0)
+
+
+cdef void _add(Surcharges self, int link, int arc, double amount) noexcept nogil:
+    """Surcharge an arc of `link`, and its twin, as far as the cells have room."""
+    cdef int var = self.state.net.var_of[link], other = self.state.net.arcs[arc].var
+    if self.rigid:  # never back to the full weight, at which the arc would lose its slot
+        amount = min(amount, -self.state.extra[self.slot[arc] - 1].weight // 2)
+    else:
+        amount = min(amount, self.state.ceiling // 2 - max(self.load[var], self.load[other]))
+    if amount >= 1:
+        _apply(self, link, arc, <int64_t>amount)
+
+
+cdef void _apply(Surcharges self, int link, int arc, int64_t amount) noexcept nogil:
+    cdef int twin = self.state.net.twin[arc]
+    cdef int other = self.state.net.member_start[self.state.net.arcs[arc].var]
+    while self.state.net.arc_start[other + 1] <= twin:
+        other += 1
+    if not self.slot[arc]:
+        self.charged[self.count], self.owner[self.count] = arc, link
+        self.count += 1
+        self.state.surcharged = True
+    _apply_side(self, link, arc, amount)
+    _apply_side(self, other, twin, amount)
 
 
 cdef void _apply_side(Surcharges self, int link, int arc, int64_t amount) noexcept nogil:
     cdef Arc change = self.state.net.arcs[arc]
     cdef int value = self.state.value[self.state.net.var_of[link]], at, last
-    change.weight = amount
-    self.state.rows.shift(
-        &self.state.table, &change, 1, -1, self.state.net.column[self.state.net.layout[link] + value]
-    )
+    cdef int column = self.state.net.column[self.state.net.layout[link] + value]
+    change.weight, change.ramp = amount, False
+    self.state.rows.shift(&self.state.table, &change, 1, -1, column)
     self.state.work += 10 + self.state.net.arc_work
-    self.load[change.var] += price(&change, 0, 0)
+    self.load[change.var] += amount
     if not self.slot[arc]:
         at = self.state.net.arc_start[link] + self.state.num_extra[link]
         self.state.num_extra[link] += 1

@@ -7,7 +7,8 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from fapcore._kernel cimport Kernel
 from fapcore._network cimport Neighbour, degree, neighbours_of
 from fapcore._random cimport draw, exponential
-from fapcore._state cimport State, cell, paid, pick_other, step_to
+from fapcore._state cimport cell, paid, pick_other, step_to
+from fapcore._surcharges cimport Surcharges, active
 
 import numpy as np
 
@@ -20,24 +21,30 @@ cdef class Sweeps(Kernel):
     value within that. This is slice sampling: it has Metropolis's equilibrium, and one vector
     scan stands for a whole row of proposals. A variable that cannot move tries up to `swaps`
     exchanges with its neighbours. One that moves at will and pays little sits out up to `rest`
-    sweeps, because its moves would take most of the time and decide nothing.
+    sweeps, because its moves would take most of the time and decide nothing. With active
+    `surcharges`, a variable that pays is weighed after its visit: call `stop` when done.
     """
 
     cdef public double hot, cold
     cdef public int64_t sweeps
     cdef public int swaps, rest
+    cdef Surcharges surcharges
     cdef double temperature, cooling
     cdef int64_t left
     cdef int place
     cdef float[::1] ease, resting
 
-    def __init__(self, State state):
-        super().__init__(state)
-        self.ease, self.resting = np.zeros((2, state.net.size), np.float32)
+    def __init__(self, Surcharges surcharges):
+        super().__init__(surcharges.state)
+        self.surcharges = surcharges
+        self.ease, self.resting = np.zeros((2, self.state.net.size), np.float32)
 
     cdef void begin(self) noexcept nogil:
         self.temperature, self.left, self.place = self.hot, self.sweeps, 0
         self.cooling = pow(self.cold / self.hot, 1.0 / max(self.sweeps - 1, 1))
+
+    cdef void end(self) noexcept nogil:
+        self.surcharges.decay(0)
 
     cdef void step(self) noexcept nogil:
         cdef int var = self.scope[self.place]
@@ -46,6 +53,9 @@ cdef class Sweeps(Kernel):
             self.resting[var] -= 1
         else:
             self.visit(var)
+            if active(self.surcharges) and paid(self.state, var):
+                self.surcharges.weigh(var, NULL)
+                self.surcharges.fade()
         self.place += 1
         if self.place == self.size:
             self.place = 0
@@ -75,14 +85,14 @@ cdef class Sweeps(Kernel):
         if there == here or max(mine, theirs) >= self.state.ceiling:
             return False
         # Both cells count the two on one frequency, which a swap avoids: a cheap first test.
-        cdef int64_t rise = self.rise(<uint32_t>random), limit = self.state.cost + rise
-        mine -= paid(self.state, var) + other.clash
-        theirs -= paid(self.state, other.var) + other.clash
-        if mine + theirs > rise:
+        cdef int64_t rise = self.rise(<uint32_t>random), clash = other.clash
+        if self.surcharges.rigid and clash >= self.surcharges.rigid:
+            clash += self.surcharges.softened - self.surcharges.rigid
+        mine -= paid(self.state, var)
+        if (mine - clash) + (theirs - paid(self.state, other.var) - clash) > rise:
             return False
         self.state.move(var, there)
-        theirs = cell(self.state, other.var, here) - paid(self.state, other.var)
-        if self.state.cost + theirs > limit:
+        if mine + cell(self.state, other.var, here) - paid(self.state, other.var) > rise:
             self.state.move(var, here)
             return False
         step_to(self.state, other.var, here)

@@ -6,4 +6,5 @@ class CappedSweeps(Kernel):
     hot: float
     cold: float
     sweeps: int
+    strict: bool
     def __init__(self, state: State, changes: Array, home: Array, cap: int) -> None: ...

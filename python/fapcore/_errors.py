@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
+from contextlib import suppress
 from numbers import Integral, Real
 
 
@@ -14,15 +16,15 @@ def check_number(
     name: str, value: object, *, above: float | None = None, least: float | None = None
 ) -> None:
     """Refuse a setting that is not a finite number above `above` and at least `least`."""
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not (value < 1e300 and -value < 1e300)
-    ):
+    number = math.nan
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            number = float(value)
+    if not abs(number) < 1e300:
         raise InputError(f"{name} must be a finite number, not {value!r}")
-    if above is not None and float(value) <= above:
+    if above is not None and number <= above:
         raise InputError(f"{name} must be above {above:g}, not {value}")
-    if least is not None and value < least:
+    if least is not None and number < least:
         raise InputError(f"{name} must be at least {least:g}, not {value}")
 
 

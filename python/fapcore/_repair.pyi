@@ -1,9 +1,8 @@
 from fapcore._kernel import Kernel
+from fapcore._surcharges import Surcharges
 
 class Repair(Kernel):
     limit: int
-    period: int
     tenure: int
     per_conflict: float
-    boost: float
-    flat: float
+    def __init__(self, surcharges: Surcharges) -> None: ...

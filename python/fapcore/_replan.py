@@ -25,7 +25,7 @@ from fapcore._model.validate import Label, as_label, cost_decimals
 from fapcore._result import Change, Result, assignment_of
 from fapcore._solve import automatic, book
 
-_DEFAULT_SHARE = 0.15  # of a solve's default work: most of the plan is there already
+_DEFAULT_SHARE = 0.08  # of a solve's default work: most of the plan is there already
 _RELATIVE_DIGITS = 5
 
 
@@ -201,6 +201,7 @@ def _within_cap(
         while not budget.spent:
             sweeps.hot = model.typical * np.exp(run.rng.uniform(-5, 0))
             sweeps.cold = max(sweeps.hot / 300, model.lightest / 4)
+            sweeps.strict = not sweeps.strict
             sweeps.sweeps = int(np.exp(run.rng.uniform(4, 7)))
             budget.drive(sweeps.start(model.everything))
             state.rewind()

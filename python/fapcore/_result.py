@@ -12,12 +12,16 @@ from fapcore._model.validate import Label
 
 
 class Stage(NamedTuple):
-    """One stage of a method: the plan's cost after it, and the seconds that it took."""
+    """One stage of a method: the best cost after it, the seconds it took, and its start.
+
+    The figures are None for a stage that ends before there is a plan.
+    """
 
     name: str
-    cost: float
-    hard_violations: int
+    cost: float | None
+    hard_violations: int | None
     runtime: float
+    started: float
 
 
 class Progress(NamedTuple):

@@ -1,4 +1,5 @@
 from fapcore._kernel import Kernel
+from fapcore._surcharges import Surcharges
 
 class Sweeps(Kernel):
     hot: float
@@ -6,3 +7,4 @@ class Sweeps(Kernel):
     sweeps: int
     swaps: int
     rest: int
+    def __init__(self, surcharges: Surcharges) -> None: ...

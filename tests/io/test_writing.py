@@ -27,7 +27,7 @@ reusing = settings(max_examples=60, suppress_health_check=[HealthCheck.function_
 
 
 def a_result():
-    stages, history = (Stage("greedy", 1.5, 0, 0.25),), (Progress(0.25, 1.5, 0, 15, 5),)
+    stages, history = (Stage("greedy", 1.5, 0, 0.25, 0.0),), (Progress(0.25, 1.5, 0, 15, 5),)
     figures = (100_000.5, 0, 15, 5, "dcts", "interference", 1, "finished", 0.5, 1000, 0)
     return Result(PLAN, *figures, stages, history, (Change(7, None, 225),), every_type())
 

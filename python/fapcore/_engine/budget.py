@@ -128,6 +128,13 @@ class Budget:
         """The clock alone, for building the first plan."""
         return Budget(Meter(self.meter.run, self.meter.model), self.deadline)
 
+    def charge(self, work: int) -> None:
+        """Book work done outside a kernel. It counts as iterations too, so that all loops end."""
+        meter = self.meter
+        meter.work += work
+        if meter.iterations < (last := self.whole.last_iteration):
+            meter.iterations = int(min(meter.iterations + work // 200 + 1, last))
+
     def drive(self, kernel: Kernel, target: int | None = None) -> None:
         """Run a started kernel until it ends, its cost is at most `target`, or this is spent."""
         meter, state = self.meter, kernel.state

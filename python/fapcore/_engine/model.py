@@ -66,7 +66,7 @@ class Model:
         self.ticks = np.where(variables.columns < 0, -furthest, self.spectrum[variables.columns])
 
         self.heaviest_row = self._heaviest_row(terms, triples, charges.holds, renumbered)
-        self.lightest, self.typical = self._weight_scale(terms, triples, charges.holds)
+        self._weigh_up(terms, triples, charges.holds)
         narrow = self.heaviest_row < _NARROW_ROWS and self.absent + furthest < 2**31
         self.blocked = 2**30 if narrow else 2**62
         self.base = ~variables.allowed * (np.int32 if narrow else np.int64)(self.blocked)
@@ -155,13 +155,24 @@ class Model:
         var_of = self.variables.var_of
         return np.asarray(sum(np.bincount(var_of[e], amounts, self.size) for e in self.terms[:2]))
 
-    def _weight_scale(self, terms: Terms, triples: Array, holds: Holds) -> tuple[float, float]:
-        """The least weight, and the mean cost of breaking a soft constraint outright."""
+    def _weigh_up(self, terms: Terms, triples: Array, holds: Holds) -> None:
+        """Set the scales that searches take their settings from.
+
+        `rigid` is the weight from which a constraint is hard, or as good as hard because nothing
+        lighter comes near it. `typical` is the mean cost of breaking any other one outright.
+        """
         weights = np.concatenate([terms.weight, triples["weight"], holds.weight])
         worst = np.concatenate([terms.worst(), _worst(triples), holds.weight])
-        soft = worst[(weights > 0) & (weights < self.hard_weight)]
-        lightest = weights[weights > 0].min(initial=self.hard_weight)
-        return float(lightest), float(soft.mean() if len(soft) else self.hard_weight)
+        self.lightest = float(weights[weights > 0].min(initial=self.hard_weight))
+        self.rigid, soft = self.hard_weight, worst[(weights > 0) & (weights < self.hard_weight)]
+        if len(soft):
+            rest = soft[soft < soft.max()]
+            if len(rest) > len(holds) and soft.max() > max(1000 * rest.max(), rest.sum() / 2):
+                self.rigid, soft = int(soft.max()), rest
+        self.typical = float(soft.mean() if len(soft) else self.hard_weight)
+        self.has_two_tiers = bool(
+            len(soft) and (weights >= self.rigid / 2).any() and 2 * soft.max() < self.rigid
+        )
 
     def _heaviest_row(self, terms: Terms, triples: Array, holds: Holds, renumbered: Array) -> float:
         worst = terms.worst()

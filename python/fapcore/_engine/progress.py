@@ -18,7 +18,7 @@ class ProgressBar:
         if shown:
             from tqdm import tqdm
 
-            clock = "{bar} {n:.1f}/{total:g} s" if time_limit else "{n:.1f} s"
+            clock = "{bar:24} {n:.1f}/{total:g} s" if time_limit else "{n:.1f} s"
             self._bar = tqdm(total=time_limit, bar_format=clock + "{postfix}", leave=False)
 
     def show(self, elapsed: float, best: Progress) -> None:

@@ -172,9 +172,9 @@ class Run:
         try:
             yield
         finally:
-            if self.best is not None:
-                figures, seconds = self.best.shown, self.elapsed - began
-                self.stages.append(Stage(name, figures.cost, figures.hard_violations, seconds))
+            shown = self.best and self.best.shown
+            cost, hard = (shown.cost, shown.hard_violations) if shown else (None, None)
+            self.stages.append(Stage(name, cost, hard, self.elapsed - began, began))
 
     @contextmanager
     def until_clean(self) -> Iterator[None]:

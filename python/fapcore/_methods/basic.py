@@ -74,12 +74,12 @@ def descend_randomly(state: State, scope: Array, budget: Budget) -> None:
 def backtrack(state: State, order: Array, budget: Budget, threshold: int = ENDLESS) -> bool:
     """Look for a plan better than the state's best, and at most `threshold`.
 
-    Returns whether that proved the best plan optimal, among those that the state allows.
+    Returns whether the search ran to its end, over all the plans that the state allows.
     """
     search = Backtracking(state, min(threshold, state.best_cost - 1)).start(order)
     budget.drive(search)
     state.rewind()
-    return search.finished and state.best_cost <= threshold + 1
+    return search.finished
 
 
 def prove(state: State, order: Array, budget: Budget, threshold: int = ENDLESS) -> None:
@@ -89,7 +89,7 @@ def prove(state: State, order: Array, budget: Budget, threshold: int = ENDLESS) 
     some of those for granted, and breaking one of them instead might have been better.
     """
     run, model = budget.meter.run, budget.meter.model
-    exhausted = backtrack(state, order, budget, threshold)
+    exhausted = backtrack(state, order, budget, threshold) and state.best_cost <= threshold + 1
     decisive = model.exact and run.objective == "interference" and not run.refused_better
     if exhausted and decisive and state.best_cost < model.hard_weight:
         run.stop("optimal")

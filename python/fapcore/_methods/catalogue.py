@@ -23,7 +23,7 @@ from fapcore._params import (
     TabuParams,
     check_params,
 )
-from fapcore._search.searcher import ALL_PARTS, ANNEALING_PARTS, TABU_PARTS
+from fapcore._search.parts import ALL_PARTS, ANNEALING_PARTS, TABU_PARTS
 from fapcore._search.tuned import Tuned
 
 Params = DCParams | AnnealingParams | TabuParams | GreedyParams | BacktrackingParams

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +13,26 @@ from fapcore._descent import SteepestDescent
 from fapcore._engine.budget import ENDLESS, Budget
 from fapcore._engine.model import Model
 from fapcore._fusion import Fusion
+from fapcore._kernel import Kernel
 from fapcore._model.ticks import Array
 from fapcore._regions import Regions
 from fapcore._repair import Repair
 from fapcore._search.ladder import Ladder, measure_ladder
+from fapcore._search.population import Population
 from fapcore._state import State
+from fapcore._surcharges import Surcharges
 from fapcore._sweeps import Sweeps
 
 _STEPS = 48  # into which a long run's schedule is cut
 _REST = 20
+
+
+class Weighting(NamedTuple):
+    """The settings of `Surcharges`, with `flat` as a fraction of the typical weight."""
+
+    boost: float = 0
+    flat: float = 0
+    period: float = 1
 
 
 @dataclass
@@ -32,96 +44,95 @@ class Bench:
     rng: np.random.Generator
     scope: Array
     known_ladder: Ladder | None = None
-    donors: list[Array] = field(default_factory=list)
+    population: Population = field(default_factory=Population)
     swaps: bool = True
 
-    @cached_property
-    def fusion(self) -> Fusion:
-        return Fusion(self.state)
-
-    @cached_property
-    def _sweeps(self) -> Sweeps:
-        sweeps = Sweeps(self.state)
-        sweeps.rest = _REST
-        return sweeps
-
-    @cached_property
-    def _repair(self) -> Repair:
-        return Repair(self.state)
-
-    @cached_property
-    def _descent(self) -> SteepestDescent:
-        return SteepestDescent(self.state)
-
-    def ladder(self, budget: Budget) -> Ladder:
-        """The problem's temperatures, measured at first need, and outside any small budget."""
-        if self.known_ladder is None:
-            self.known_ladder = measure_ladder(self.state, self.scope, budget.whole)
-        return self.known_ladder
+    @property
+    def unit(self) -> int:
+        """The work of a short search: a few dozen moves for each variable."""
+        return max(30 * self.model.network.sweep_work, 1_500_000)
 
     def between(self, low: float, high: float) -> float:
         """A random number whose logarithm is uniform."""
         return low * math.pow(high / low, self.rng.random())
 
+    def ladder(self, budget: Budget) -> Ladder:
+        """The problem's temperatures, measured at first need, and outside any small budget."""
+        if self.known_ladder is None:
+            self.known_ladder = measure_ladder(self._sweeps(rest=0), self.scope, budget.whole)
+        return self.known_ladder
+
     def anneal(self, hot: float, budget: Budget) -> None:
         """Cool from `hot` over the whole of `budget`."""
-        sweeps, state = self._sweeps, self.state
-        sweeps.sweeps, sweeps.swaps = ENDLESS, int(self.rng.choice([2, 4, 8])) * self.swaps
         schedule = self.ladder(budget).schedule(hot, _steps(budget, self.model) - 1)
-        mended = False
+        swaps, mended = int(self.rng.choice([1, 2, 4, 8])), False
         for step, temperature in enumerate(schedule):
             if budget.spent:
                 break
-            if not mended and temperature < self.model.hard_weight / 30:
+            if not mended and temperature < self.model.rigid / 30:
                 mended = True
-                self.mend(budget.part(0.2))
-            sweeps.hot = sweeps.cold = temperature
+                self._mend(budget.part(0.2))
+            sweeps = self._sweeps(temperature, temperature, swaps=swaps)
             budget.part(1 / (len(schedule) - step + 0.5)).drive(sweeps.start(self._shuffled()))
             if step == len(schedule) // 2:
                 self._forget(budget)
-        state.rewind()
+        self.state.rewind()
         self.descend(budget)
 
-    def mend(self, budget: Budget) -> None:
-        """Weight the present plan's broken hard constraints until they hold."""
-        if self.state.cost >= self.model.hard_weight:
-            self.state.commit()
-            repair = self._weighting(boost=0.5, flat=0, period=300)
-            budget.drive(repair.start(self.scope), target=self.model.hard_weight - 1)
-            repair.stop()
-            self.state.rewind()
-
-    def weight(
-        self, boost: float, flat: float, periods: tuple[float, float], budget: Budget
-    ) -> None:
-        """Tabu search with weighting, whose surcharges fade ever faster: a kind of cooling."""
-        repair = self._weighting(boost, flat, periods[0]).start(self.scope)
-        schedule = np.geomspace(*periods, _steps(budget, self.model))
-        for step, period in enumerate(schedule):
-            repair.period = round(period)
-            budget.part(1 / (len(schedule) - step + 0.5)).drive(repair)
-            if step == len(schedule) // 4 and not repair.finished:
+    def anneal_softened(self, budget: Budget) -> None:
+        """Cool with the hard constraints made light, each weighted up only as far as it needs."""
+        ladder, state = self.ladder(budget), self.state
+        hot = ladder.warm * self.between(1.4, 2.4)
+        flat = self.between(0.08, 0.3) * hot / self.model.typical
+        sweeps = self._sweeps(swaps=4, weighting=Weighting(0, flat, self.between(3000, 40000)))
+        self._surcharges.soften(self.model.rigid, math.ceil(hot * self.between(3, 6)))
+        cooling = budget.part(0.9)
+        schedule = np.geomspace(hot, min(ladder.cold, hot / 5) / 2, _steps(budget, self.model))
+        for step, temperature in enumerate(schedule):
+            sweeps.hot = sweeps.cold = temperature
+            cooling.part(1 / (len(schedule) - step + 0.5)).drive(sweeps.start(self._shuffled()))
+            if step == len(schedule) * 3 // 4:
                 self._forget(budget)
-        repair.stop()
-        self.state.rewind()
-        self.descend(budget)
+        sweeps.stop()
+        state.rewind()
+        self._mend(budget.part(0.5))
+        self.anneal(ladder.cold, budget)
 
-    def persist(self, boost: float, period: float, budget: Budget) -> None:
+    def anneal_weighted(self, weighting: Weighting, budget: Budget) -> None:
+        """Anneal at one temperature, while surcharges push out the conflicts that stay."""
+        temperature = self.between(0.003, 0.04) * self.model.typical
+        sweeps = self._sweeps(temperature, temperature, swaps=2, weighting=weighting)
+        self._wander(sweeps.start(self.scope), budget)
+
+    def weight(self, weighting: Weighting, budget: Budget, fading: float = 1) -> None:
+        """Tabu search with weighting. Surcharges end up `fading` times as fast: a cooling."""
+        self._wander(self._repair(weighting).start(self.scope), budget, fading)
+
+    def persist(self, budget: Budget) -> None:
         """Tabu search with steady weighting, for when only a clean plan will do."""
-        repair = self._weighting(boost, 0, period)
-        budget.drive(repair.start(self.scope))
-        repair.stop()
-        self.state.rewind()
+        self.weight(Weighting(self.between(0.3, 1), 0, self.between(20, 400)), budget)
 
     def tabu(self, budget: Budget) -> None:
         """Tabu search with no weighting, and a tenure that grows with the conflicts."""
-        repair = self._weighting(0, 0, 1)
+        repair = self._repair(Weighting())
         repair.tenure, repair.per_conflict = 10, self.between(0.1, 1)
-        budget.part(0.1).drive(repair.start(self.scope))
-        self._forget(budget)
-        budget.drive(repair)
-        repair.stop()
-        self.state.rewind()
+        self._wander(repair.start(self.scope), budget)
+
+    def anneal_regions(self, budget: Budget, *, graft: bool = False) -> None:
+        """Re-anneal regions round conflicts, from scratch or from another plan's values."""
+        ladder = self.ladder(budget)
+        hot = self.between(ladder.cold, ladder.warm) if graft else ladder.melted
+        sweeps = self._sweeps(hot, ladder.cold / 3, swaps=2)
+        sweeps.sweeps = round(self.between(10, 60) if graft else self.between(30, 400))
+        self._search_regions(sweeps, graft, budget)
+
+    def repair_regions(self, budget: Budget, *, graft: bool = False) -> None:
+        """The same with weighted tabu search."""
+        repair = self._repair(
+            Weighting(self.between(0.3, 2), self.between(0.003, 0.1), self.between(8, 200))
+        )
+        repair.limit = round(self.between(200, 2000))
+        self._search_regions(repair, graft, budget)
 
     def scramble(self) -> None:
         """Start from a random plan."""
@@ -131,21 +142,10 @@ class Bench:
         self.state.assign(self.scope[legal], values[legal])
         self.state.commit()
 
-    def anneal_regions(self, budget: Budget, *, graft: bool = False) -> None:
-        """Re-anneal regions round conflicts, from scratch or from another plan's values."""
-        ladder, sweeps = self.ladder(budget), self._sweeps
-        sweeps.hot = self.between(ladder.cold, ladder.warm) if graft else ladder.melted
-        sweeps.cold, sweeps.swaps = ladder.cold / 3, 2 * self.swaps
-        sweeps.sweeps = round(self.between(10, 60) if graft else self.between(30, 400))
-        self._search_regions(Regions(sweeps, self.fusion), graft, budget)
-
-    def repair_regions(self, budget: Budget, *, graft: bool = False) -> None:
-        """The same with weighted tabu search."""
-        repair = self._weighting(
-            self.between(0.3, 2), self.between(0.003, 0.1), self.between(8, 200)
-        )
-        repair.limit = round(self.between(200, 2000))
-        self._search_regions(Regions(repair, self.fusion), graft, budget)
+    def splice(self) -> None:
+        """Start from a splice of two plans of the population."""
+        self.state.assign(self.scope, self.population.splice(self.model, self.rng)[self.scope])
+        self.state.commit()
 
     def descend(self, budget: Budget) -> None:
         """Steepest descent, which is short and may outlast `budget`."""
@@ -155,46 +155,95 @@ class Bench:
     def fuse(self, other: Array, budget: Budget) -> None:
         """Make the best plan no worse than `other`, taking the better parts of each."""
         work = self.state.work
-        self.fusion.take(other)
+        self._fusion.take(other)
         self.state.commit()
-        budget.meter.work += self.state.work - work
+        budget.charge(self.state.work - work)
         budget.meter.notice(self.state)
 
-    def keep_better(self, other: Array, budget: Budget) -> None:
-        """The same without fusion: take `other` whole, if it is better."""
-        self.state.assign(self.model.everything, other)
-        if self.state.cost < self.state.best_cost:
-            self.state.commit()
+    def _wander(self, kernel: Kernel, budget: Budget, fading: float = 1) -> None:
+        steps = _steps(budget, self.model) if fading > 1 else 4
+        period = self._surcharges.period
+        for step in range(steps):
+            self._surcharges.period = math.ceil(period / fading ** (step / (steps - 1)))
+            budget.part(1 / (steps - step + 0.1)).drive(kernel)
+            if step == (steps - 1) // 4 and not kernel.finished:
+                self._forget(budget)
+        kernel.stop()
         self.state.rewind()
-        budget.meter.notice(self.state)
+        self.descend(budget)
 
-    def _search_regions(self, regions: Regions, graft: bool, budget: Budget) -> None:
+    def _mend(self, budget: Budget) -> None:
+        """Weight the present plan's broken hard constraints until they hold."""
+        if self.state.cost >= self.model.rigid and self.model.has_two_tiers:
+            self.state.commit()
+            repair = self._repair(Weighting(0.5, 0, 300))
+            budget.drive(repair.start(self.scope), target=self.model.rigid - 1)
+            repair.stop()
+            self.state.rewind()
+
+    def _search_regions(self, inner: Kernel, graft: bool, budget: Budget) -> None:
+        regions = Regions(inner, self._fusion)
         regions.largest = round(self.between(20, 150))
         regions.smallest = regions.largest // 3
-        if graft and self.donors:
-            regions.donor = self.donors[self.rng.integers(len(self.donors))]
+        if graft and (donors := self.population.plans() + self.model.present_plans):
+            regions.donor = donors[self.rng.integers(len(donors))]
         budget.drive(regions.start(self.scope))
         regions.stop()
         budget.meter.notice(self.state)
 
-    def _weighting(self, boost: float, flat: float, period: float) -> Repair:
-        """`flat` is a fraction of the typical weight."""
-        repair = self._repair
-        repair.limit, repair.tenure, repair.per_conflict = ENDLESS, 3, 0
-        repair.boost, repair.flat, repair.period = boost, flat * self.model.typical, round(period)
-        return repair
-
     def _forget(self, budget: Budget) -> None:
         """Track the best plan from here on: one that differs from the start is worth fusing."""
-        if not budget.spent:
+        if not budget.spent and self.state.best_cost:
             self.state.commit()
 
     def _shuffled(self) -> Array:
         """The scope from a random place on, so that short slices do not favour its start."""
         return np.roll(self.scope, self.rng.integers(len(self.scope)))
 
+    def _sweeps(
+        self,
+        hot: float = 1,
+        cold: float = 1,
+        *,
+        swaps: int = 0,
+        rest: int = _REST,
+        weighting: Weighting = Weighting(),  # noqa: B008
+    ) -> Sweeps:
+        sweeps = self._kernels[0]
+        sweeps.hot, sweeps.cold, sweeps.sweeps = hot, cold, ENDLESS
+        sweeps.swaps, sweeps.rest = swaps * self.swaps, rest
+        self._set(weighting)
+        return sweeps
+
+    def _repair(self, weighting: Weighting) -> Repair:
+        repair = self._kernels[1]
+        repair.limit, repair.tenure, repair.per_conflict = ENDLESS, 3, 0
+        self._set(weighting)
+        return repair
+
+    def _set(self, weighting: Weighting) -> None:
+        surcharges = self._surcharges
+        surcharges.boost, surcharges.flat = weighting.boost, weighting.flat * self.model.typical
+        surcharges.period = round(weighting.period)
+
+    @cached_property
+    def _surcharges(self) -> Surcharges:
+        return Surcharges(self.state)
+
+    @cached_property
+    def _kernels(self) -> tuple[Sweeps, Repair]:
+        return Sweeps(self._surcharges), Repair(self._surcharges)
+
+    @cached_property
+    def _fusion(self) -> Fusion:
+        return Fusion(self.state)
+
+    @cached_property
+    def _descent(self) -> SteepestDescent:
+        return SteepestDescent(self.state)
+
 
 def _steps(budget: Budget, model: Model) -> int:
     """Few enough slices of `budget` that each outweighs the Python between them."""
     work = budget.last_work - budget.meter.work
-    return int(min(max(work / max(400_000, 100 * model.size), 8), _STEPS))
+    return int(min(max(work / max(400_000, 100 * model.size), 5), _STEPS))

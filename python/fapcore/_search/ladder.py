@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from fapcore._engine.budget import Budget
 from fapcore._engine.model import Model
 from fapcore._model.ticks import Array
-from fapcore._state import State
 from fapcore._sweeps import Sweeps
 
 _PILOT_SIZE = 1500
@@ -46,29 +46,32 @@ class Ladder:
         return np.exp(np.interp(wanted, spent, np.log(self.temperatures[first:])))
 
 
-def measure_ladder(state: State, scope: Array, budget: Budget) -> Ladder:
+class _Rung(NamedTuple):
+    temperature: float
+    rigid: float  # the mean number of rigid constraints broken
+    energy: float  # the mean cost of the others
+    mobility: float  # how often a variable moves when visited
+    slowest: float  # the same for the most constrained ones
+
+
+def measure_ladder(sweeps: Sweeps, scope: Array, budget: Budget) -> Ladder:
     """Cool `scope`, or a connected part of a large one, from very hot, and watch it freeze."""
-    model = budget.meter.model
+    model, state = budget.meter.model, sweeps.state
     if len(scope) > _PILOT_SIZE:
         nearby = model.network.components(int(state.payments().argmax()))[1]
         scope = nearby[np.isin(nearby, scope)][:_PILOT_SIZE]
-    sweeps = Sweeps(state)
-    rungs: list[tuple[float, ...]] = []
-    temperature, frozen = max(model.heaviest_row, 1.0), model.lightest / 8
-    while temperature > frozen or len(rungs) < 2:
-        energy, mobility = _observe(sweeps, scope, temperature, budget)
-        rungs.append((temperature, energy, mobility.mean(), np.quantile(mobility, 0.02)))
-        settled = len(rungs) > 2 and abs(rungs[-2][1] - energy) < 1e-3 * energy
-        temperature /= 4 if settled or mobility.mean() > 0.985 else 2
+    rungs: list[_Rung] = []
+    temperature, frozen = max(model.heaviest_row, model.lightest), model.lightest / 14
+    while not rungs or rungs[-1].temperature > frozen:
+        rungs.append(rung := _observe(sweeps, scope, max(temperature, frozen), budget))
+        settled = len(rungs) > 2 and abs(rungs[-2].energy - rung.energy) < 2e-3 * rung.energy
+        temperature /= 4 if settled or rung.mobility > 0.985 else 2
     state.rewind()
-    return _ladder(*np.array(rungs).T)
+    return _ladder(rungs, model.rigid)
 
 
-def _observe(
-    sweeps: Sweeps, scope: Array, temperature: float, budget: Budget
-) -> tuple[float, Array]:
-    """The mean cost at a temperature, and how often each variable moves when visited."""
-    state = sweeps.state
+def _observe(sweeps: Sweeps, scope: Array, temperature: float, budget: Budget) -> _Rung:
+    state, model = sweeps.state, budget.meter.model
     sweeps.hot = sweeps.cold = temperature
     sweeps.sweeps = _SETTLING
     plans, costs = [], []
@@ -76,26 +79,30 @@ def _observe(
         budget.drive(sweeps.start(scope))
         sweeps.sweeps = 1
         plans.append(state.values[scope])
-        costs.append(state.cost)
+        costs.append(divmod(state.cost, model.rigid))
         if sample == 1 and (budget.spent or np.mean(plans[0] != plans[1]) > 0.99):
             break
-    return sum(costs) / len(costs), (np.diff(plans, axis=0) != 0).mean(axis=0)
+    mobility = np.sort((np.diff(plans, axis=0) != 0).mean(axis=0))
+    rigid, energy = np.mean(costs, axis=0)
+    return _Rung(temperature, rigid, energy, mobility.mean(), mobility[len(scope) // 50])
 
 
-def _ladder(temperatures: Array, energy: Array, mobility: Array, slowest: Array) -> Ladder:
+def _ladder(rungs: list[_Rung], rigid_weight: int) -> Ladder:
+    temperatures, rigid, energy, _, slowest = np.array(rungs).T
+    if not energy.any():
+        rigid, energy = energy, rigid * rigid_weight
+    logs, floor = np.log(temperatures), energy.min()
+    heat = np.minimum.accumulate(energy) - floor
     # Time is wasted where the cost does not answer to the temperature, as between hard and
     # soft weights, and where almost all of the fall in cost has already happened.
-    above_floor = energy - energy.min()
-    capacity = np.abs(np.gradient(energy, temperatures))
-    left = np.minimum(above_floor / (0.08 * max(energy.min(), 1)), 1)
-    weights = np.maximum(np.minimum(capacity / 3, 1) * left, 0.04)
+    capacity = np.abs(np.gradient(heat, temperatures))
+    left = np.minimum(heat / (0.08 * max(floor, 1)), 1)
+    melting = (rigid > rigid.min()) & (temperatures > rigid_weight / 20)
+    weights = np.maximum(np.minimum(capacity / 10, 1) * left, np.where(melting, 0.2, 0.02))
 
-    logs = np.log(temperatures)
-    melted = _crossing(logs, slowest, 0.5)
-    cold = min(_crossing(logs, left, 0.5), melted / 4)
-    warm = max(min(_crossing(logs, mobility, 0.6), melted / 2), cold * 2)
-    if mobility.min() > 0.45:  # loose links hide the freezing from the mean
-        warm = max(_crossing(logs, slowest, 0.1), cold * 2)
+    melted = _crossing(logs, slowest, 0.6)
+    warm = min(_crossing(logs, heat, 0.14 * heat[0]), melted / 1.5)
+    cold = min(_crossing(logs, left, 0.5), warm / 2)
     fine = np.linspace(logs[0], logs[-1], _STEPS_PER_RUNG * len(logs))
     return Ladder(np.exp(fine), np.interp(-fine, -logs, weights), melted, warm, cold)
 

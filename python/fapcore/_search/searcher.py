@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,58 +12,12 @@ from fapcore._methods.basic import state_from
 from fapcore._model.ticks import Array
 from fapcore._search.bench import Bench
 from fapcore._search.ladder import Ladder
-from fapcore._search.shares import ByGain, ByResult
+from fapcore._search.parts import BUILDERS, POLISHERS, anneal_splice, chase
+from fapcore._search.population import Population
+from fapcore._search.shares import ByGain, ByNews, ByResult
 
-Part = Callable[[Bench, Budget], None]
-
-_DONORS = 6
-
-
-def _weight(bench: Bench, budget: Budget) -> None:
-    bench.scramble()
-    bench.weight(bench.between(0.4, 2), bench.between(0.003, 0.03), (200, 4), budget)
-
-
-def _weight_evenly(bench: Bench, budget: Budget) -> None:
-    bench.scramble()
-    bench.weight(0, bench.between(0.05, 0.2), (500, 60), budget)
-
-
-def _tabu(bench: Bench, budget: Budget) -> None:
-    bench.scramble()
-    bench.tabu(budget)
-
-
-def _reweight(bench: Bench, budget: Budget) -> None:
-    period = bench.between(8, 300)
-    bench.weight(bench.between(0.2, 2), bench.between(0.003, 0.1), (period, period / 4), budget)
-
-
-def _reheat(bench: Bench, budget: Budget) -> None:
-    ladder = bench.ladder(budget)
-    bench.anneal(bench.between(ladder.cold, ladder.warm), budget)
-
-
-BUILDERS: dict[str, Part] = {
-    "weighting": _weight,
-    "anneal": lambda bench, budget: bench.anneal(bench.ladder(budget).melted, budget),
-    "warm anneal": lambda bench, budget: bench.anneal(bench.ladder(budget).warm, budget),
-    "even weighting": _weight_evenly,
-    "tabu": _tabu,
-}
-POLISHERS: dict[str, Part] = {
-    "reweight": _reweight,
-    "repair regions": Bench.repair_regions,
-    "repair grafts": lambda bench, budget: bench.repair_regions(budget, graft=True),
-    "reheat": _reheat,
-    "anneal regions": Bench.anneal_regions,
-    "anneal grafts": lambda bench, budget: bench.anneal_regions(budget, graft=True),
-}
-ANNEALING_PARTS = frozenset(
-    ["anneal", "warm anneal", "reheat", "anneal regions", "anneal grafts", "swaps", "fusion"]
-)
-TABU_PARTS = frozenset([*BUILDERS, *POLISHERS, "fusion"]) - (ANNEALING_PARTS - {"fusion"})
-ALL_PARTS = ANNEALING_PARTS | TABU_PARTS
+_FEW = 24  # variables in conflict, from which a clean plan may be in reach
+_REAL_GAIN = 0.002  # a smaller fraction of the cost does not renew a polish's patience
 
 
 @dataclass
@@ -74,7 +27,10 @@ class Searcher:
     parts: frozenset[str]
     rng: np.random.Generator
     ladder: Ladder | None = None
-    donors: list[tuple[int, Array]] = field(default_factory=list)
+    population: Population = field(default_factory=Population)
+    eagerness: float = 1  # to polish the best plan, which wanes while that gains nothing
+    chased: float = 0  # units of work
+    splicing: ByNews = field(default_factory=ByNews)
     builders: ByResult = field(init=False)
     polishers: ByGain = field(init=False)
 
@@ -84,57 +40,95 @@ class Searcher:
 
     def advance(self, plans: list[Array], budget: Budget) -> Array:
         """Search on from the fusion of `plans`, and return the best plan."""
-        model = budget.meter.model
+        model, meter = budget.meter.model, budget.meter
         state = state_from(plans[0], model, self.rng, budget)
-        bench = Bench(model, state, self.rng, model.everything, self.ladder)
+        bench = Bench(model, state, self.rng, model.everything, self.ladder, self.population)
         bench.swaps = "swaps" in self.parts
         for other in plans[1:]:
             self._merge(bench, other, budget)
-        unit = max(30 * model.network.sweep_work, 1_500_000)
-        patience: float = unit
-        while not budget.spent and len(scope := model.unsettled(state)):
-            bench.scope = scope
-            if (rival := budget.meter.rival()) is not None:
+        credit = 2.0 * bench.unit  # work that polishing the best plan may still spend in vain
+        while not budget.spent:
+            if (rival := meter.rival()) is not None:
                 self._merge(bench, rival, budget)
-            self._polish(bench, unit, patience, budget)
             best = state.values
-            bench.scope = model.unsettled(state)
-            if budget.spent or not len(bench.scope):
+            bench.scope = model.unsettled(state) if "components" in self.parts else bench.scope
+            if not len(bench.scope) or not state.cost:
                 break
-            patience = self._build(bench, unit, budget) / 4
-            self._merge(bench, best, budget)
+            if credit >= bench.unit:
+                before = state.cost
+                self._polish(bench, credit, budget)
+                self.eagerness = 1 if state.cost < before else max(self.eagerness * 0.7, 0.2)
+                credit = 0
+            elif self._chase_is_due(bench, budget):
+                length = 6 + self.chased / 3
+                tabu = "tabu reweighting" in self.parts
+                chase(bench, budget.part(0.9, work=bench.unit * length), tabu=tabu)
+                self.chased += length
+                self._merge(bench, best, budget)
+            else:
+                may_splice = "spliced anneal" in self.parts and len(self.population) >= 4
+                make = self._splice if may_splice and self.splicing.due else self._build
+                credit += make(bench, budget) * self.eagerness / 4
+                self._merge(bench, best, budget)
         self.ladder = bench.known_ladder
         return state.best_values
 
-    def _build(self, bench: Bench, unit: float, budget: Budget) -> float:
-        """Make and polish a new plan; return the work that it was given."""
-        name, scale = self.builders.choose()
-        work, began = unit * scale, budget.meter.work
+    def _chase_is_due(self, bench: Bench, budget: Budget) -> bool:
+        """A clean plan ends the search, so the hope of one gets half the work, and then less."""
+        others = self.splicing.elapsed
+        if "chase" not in self.parts or self.chased > min(1.5 * others, 15 * math.sqrt(others)):
+            return False
+        hopeful = budget.meter.run.objective != "interference" or not budget.meter.run.lower_bound
+        return hopeful and int(np.count_nonzero(bench.state.payments())) <= _FEW
+
+    def _build(self, bench: Bench, budget: Budget) -> float:
+        """Make a new plan, and polish it if it shows promise; return the work that it was given."""
+        name, length = arm = self.builders.choose()
+        state, work, began = bench.state, bench.unit * length, budget.meter.work
+        piloted = bench.known_ladder
         BUILDERS[name](bench, budget.part(0.9, work=work))
-        self._polish(bench, unit, work / 8, budget)
-        self.builders.learn((name, scale), bench.state.cost, (budget.meter.work - began) / unit)
-        self.donors.append((bench.state.cost, bench.state.values))
-        self.donors = sorted(self.donors[:-1], key=lambda d: d[0])[: _DONORS - 1] + self.donors[-1:]
+        if piloted is not bench.known_ladder:
+            began = budget.meter.work - round(work)  # the pilot serves all
+        if length >= 8:
+            self._polish(bench, work / 8, budget)
+        budget.charge(300_000)  # the Python round a build
+        spent = (budget.meter.work - began) / bench.unit
+        self.builders.learn(arm, state.cost, spent)
+        self.splicing.wait(spent)
+        self.population.add(state.cost, state.values)
         return work
 
-    def _polish(self, bench: Bench, unit: float, patience: float, budget: Budget) -> None:
+    def _splice(self, bench: Bench, budget: Budget) -> float:
+        """Make a new plan out of two; return the work that it was given."""
+        length = bench.between(1, max(self.splicing.elapsed / 40, 2))
+        anneal_splice(bench, budget.part(0.9, work=bench.unit * length))
+        budget.charge(300_000)
+        self.splicing.learn(self.population.add(bench.state.cost, bench.state.values), length)
+        return bench.unit * length
+
+    def _polish(self, bench: Bench, patience: float, budget: Budget) -> None:
         """Improve the state's plan until `patience` work in a row has gained nothing."""
         state, meter = bench.state, budget.meter
-        bench.donors = [values for _, values in self.donors] + bench.model.present_plans
         gained_at = meter.work
-        while self.polishers and meter.work - gained_at < patience and not budget.spent:
+        while self.polishers and state.cost and meter.work - gained_at < patience:
+            if budget.spent:
+                break
             name = self.polishers.choose()
             before, plan, began = state.cost, state.values, meter.work
-            POLISHERS[name](bench, budget.part(work=math.sqrt(unit * max(patience, unit))))
+            POLISHERS[name](bench, budget.part(work=math.sqrt(bench.unit * patience)))
             self._merge(bench, plan, budget)
-            gain = (before - state.cost) / max(before, 1)
-            self.polishers.learn(name, gain, max(meter.work - began, 1) / unit)
-            meter.work += 1000
-            if gain > 0.002:
+            budget.charge(100_000)
+            gain = (before - state.cost) / before
+            self.polishers.learn(name, gain, (meter.work - began) / bench.unit)
+            if gain > _REAL_GAIN:
                 gained_at = meter.work
 
     def _merge(self, bench: Bench, other: Array, budget: Budget) -> None:
+        state = bench.state
         if "fusion" in self.parts:
             bench.fuse(other, budget)
-        else:
-            bench.keep_better(other, budget)
+        else:  # for measuring what fusion is worth: the better plan, whole
+            state.assign(bench.model.everything, other)
+            if state.cost < state.best_cost:
+                state.commit()
+            state.rewind()

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
+from statistics import fmean
 
-Arm = tuple[str, int]
+Arm = tuple[str, float]
 
+_SHORTEST = 0.5
 _GROWTH = 4
 _MEMORY = 0.9
 
@@ -36,12 +37,37 @@ class ByGain:
 
 
 @dataclass
+class ByNews:
+    """Gives splicing from a tenth to twice the builders' work, by how often it brings news.
+
+    Splices improve as their parents do, so their early results say little and cannot be ranked.
+    """
+
+    elapsed: float = 0
+    credit: float = 0
+    rate: float = 0.1
+
+    @property
+    def due(self) -> bool:
+        return self.credit > 0
+
+    def wait(self, work: float) -> None:
+        self.elapsed += work
+        self.credit += work
+
+    def learn(self, news: bool, work: float) -> None:
+        self.rate += 0.05 * (news - self.rate)
+        self.elapsed += work
+        self.credit -= work / min(0.1 + 8 * self.rate, 2)
+
+
+@dataclass
 class ByResult:
     """Shares work among builders, each at several lengths, by the best plans that they reach.
 
     An arm is a builder and a length. The arm ranked r gets work in proportion to 1 / r². A
-    builder gains an arm four times as long once its longest has had that much work, so long
-    runs come in where they pay, and restarts stay where they do.
+    builder gains an arm four times as long once the leader has had about that much work, sooner
+    if it ranks high. So long runs come in where they pay, and restarts stay where they do.
     """
 
     names: list[str]
@@ -50,25 +76,22 @@ class ByResult:
 
     def choose(self) -> Arm:
         for name in self.names:
-            if (name, 2) not in self.best:
-                return name, 2
-        ranked = sorted(
-            self.best, key=lambda arm: (sum(self.best[arm]) / len(self.best[arm]), arm[1])
-        )
+            if (name, _SHORTEST) not in self.best:
+                return name, _SHORTEST
+        ranked = self._ranked()
         owed = {arm: (self.work[arm] + arm[1] / 2) * rank**2 for rank, arm in enumerate(ranked, 1)}
-        place = {name: i for i, name in enumerate(dict.fromkeys(name for name, _ in ranked), 1)}
-        for name in self.names:
+        for place, name in enumerate(self.ranking(), 1):
             longer = _GROWTH * max(length for other, length in self.best if other == name)
-            owed[name, longer] = 0.4 * longer * place[name] ** 2
+            owed[name, longer] = 0.4 * longer * place**2
         return min(owed, key=lambda arm: owed[arm])
 
     def ranking(self) -> list[str]:
-        """The builders, from the one with the best result down."""
-        results = dict.fromkeys(self.names, math.inf)
-        for (name, _), costs in self.best.items():
-            results[name] = min(results[name], costs[0])
-        return sorted(self.names, key=lambda name: results[name])
+        """The builders, from the one with the best results down."""
+        return list(dict.fromkeys([*(name for name, _ in self._ranked()), *self.names]))
 
     def learn(self, arm: Arm, cost: int, work: float) -> None:
         self.best[arm] = sorted([*self.best.get(arm, []), cost])[:3]
         self.work[arm] = self.work.get(arm, 0) + work
+
+    def _ranked(self) -> list[Arm]:
+        return sorted(self.best, key=lambda arm: (fmean(self.best[arm]), arm[1]))

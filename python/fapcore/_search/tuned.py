@@ -10,7 +10,7 @@ from fapcore._engine.budget import Budget
 from fapcore._engine.team import Team, cooperate
 from fapcore._methods.basic import prove
 from fapcore._model.ticks import Array
-from fapcore._search.bench import Bench
+from fapcore._search.bench import Bench, Weighting
 from fapcore._search.ladder import Ladder
 from fapcore._search.searcher import Searcher
 from fapcore._state import State
@@ -33,8 +33,8 @@ class Tuned:
             return
         bench = Bench(model, state, np.random.default_rng(state.draw()), scope)
         budget = budget.part(work=_BAND_SWEEPS * model.network.sweep_work / bands)
-        if "reweight" in self.parts:
-            bench.weight(0.5, 0.01, (30, 4), budget)
+        if "tabu regions" in self.parts:
+            bench.weight(Weighting(0.5, 0.01, 10), budget)
         else:
             bench.known_ladder = Ladder.from_weights(model)
             bench.anneal(bench.known_ladder.melted, budget)
@@ -51,7 +51,8 @@ class Tuned:
 
     def _search(self, state: State, workers: int, budget: Budget) -> None:
         run, model = budget.meter.run, budget.meter.model
-        searchers = [Searcher(self.parts, rng) for rng in run.rng.spawn(workers)]
+        parts = self.parts if model.has_two_tiers else self.parts - {"softened anneal"}
+        searchers = [Searcher(parts, rng) for rng in run.rng.spawn(workers)]
         bench = Bench(model, state, run.rng, model.everything)
         for values in self.team(searchers, state.values, budget):
             bench.fuse(values, budget)

@@ -27,7 +27,7 @@ class Fitter:
         self.values = min(plans, key=self.measure)
         self.state = state_from(self.values, model, rng, budget)
         self.bench = Bench(model, self.state, rng, model.everything)
-        self.unit = max(10 * model.network.sweep_work, 1_000_000)
+        self.unit = max(10 * model.network.sweep_work, 300_000)
         self._greedy = Greedy(self.state, "random")
         variables = model.variables
         self._kinds = _distinct(variables.lead_layout, variables.allowed)
@@ -81,7 +81,7 @@ class Fitter:
         evicted = self.rng.permutation(model.everything[state.values < 0])
         self._greedy.start(evicted).run(ENDLESS, ENDLESS)
         state.commit()
-        self.budget.meter.work += state.work - work + 100_000
+        self.budget.charge(state.work - work + 100_000)
 
     def harvest(self) -> bool:
         """Keep and offer the state's plan if it is clean and in less spectrum; say if it was."""
@@ -117,7 +117,7 @@ class Fitter:
         for usable in subsets:
             if self.budget.spent:
                 return None
-            self.budget.meter.work += 30_000
+            self.budget.charge(30_000)
             if self.possible(usable):
                 self.narrow(usable)
                 ended = backtrack(self.state, order.astype(np.int32), self.budget, threshold=0)

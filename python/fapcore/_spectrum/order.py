@@ -48,14 +48,13 @@ class OrderSearcher:
             added = self._wanted(fitter, values, usable) if stalled > 1 or cost else usable & False
             trial = self._drop(fitter, values, usable, added, most)
             if trial is None:
+                usable = usable | added  # with more to choose from, more can go
                 continue
             fitter.narrow(trial, values)
             if (trial == usable).all() or self.rng.random() < 0.1:
                 bench.tabu(budget.part(work=4 * length))
             else:
-                bench.persist(
-                    bench.between(0.3, 1), bench.between(20, 400), budget.part(work=length)
-                )
+                bench.persist(budget.part(work=length))
             if fitter.harvest():
                 return True
             if cost is None or state.cost <= cost * (1 + 0.2 * self.rng.random()):
@@ -67,7 +66,7 @@ class OrderSearcher:
         """The columns of a value that a random variable cannot take now, if it has one."""
         variables, state = fitter.model.variables, fitter.state
         paying = np.flatnonzero(state.payments())
-        var = self.rng.choice(paying) if len(paying) else self.rng.integers(len(values))
+        var = self.rng.choice(paying if len(paying) and self.rng.random() < 0.8 else len(values))
         closed = np.flatnonzero(
             variables.allowed[var] & fitter.banned(usable)[variables.lead_layout[var]]
         )
@@ -92,7 +91,7 @@ class OrderSearcher:
                     trial = fitter.reachable(trial)
                 else:
                     trial[column] = True
-        fitter.budget.meter.work += 100_000
+        fitter.budget.charge(100_000)
         return trial if trial.sum() <= most else None
 
 

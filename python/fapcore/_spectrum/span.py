@@ -19,15 +19,11 @@ Window = tuple[int, int]  # the first and last column
 _MOST_WINDOWS = 48
 
 
-def _weight(bench: Bench, budget: Budget) -> None:
-    bench.persist(bench.between(0.3, 1), bench.between(20, 400), budget)
-
-
 def _anneal(bench: Bench, budget: Budget) -> None:
     bench.anneal(bench.ladder(budget).warm, budget)
 
 
-_SEARCHES = {"weighting": _weight, "tabu": Bench.tabu, "anneal": _anneal}
+_SEARCHES = {"weighting": Bench.persist, "tabu": Bench.tabu, "anneal": _anneal}
 
 
 @dataclass
@@ -40,7 +36,7 @@ class SpanSearcher:
 
     rng: np.random.Generator
     span: int = -1
-    tries: dict[Window, tuple[int, int]] = field(default_factory=dict)
+    tries: dict[Window, tuple[float, int]] = field(default_factory=dict)
     searches: ByResult = field(default_factory=lambda: ByResult(list(_SEARCHES)))
 
     @staticmethod
@@ -67,14 +63,14 @@ class SpanSearcher:
 
     def _start_over(self, fitter: Fitter) -> None:
         self.span = fitter.measure(fitter.values)
-        self.tries = dict.fromkeys(_promising(fitter, self.span - 1), (0, 0))
+        self.tries = dict.fromkeys(_promising(fitter, self.span - 1), (0.0, 0))
         self.searches = ByResult(self.searches.ranking())
 
     def _attempt(self, fitter: Fitter, budget: Budget) -> None:
         window = min(self.tries, key=lambda w: self.tries[w][0] * self.tries[w][1] ** 2)
         work, least = self.tries[window]
         if len(self.tries) > 1:
-            name, length = "weighting", max(work // 2, 1)
+            name, length = "weighting", max(work / 2, 1)
         else:
             name, length = self.searches.choose()
         if len(self.tries) > 1 or not work or fitter.window != window:
@@ -93,7 +89,7 @@ def _squeeze(fitter: Fitter, budget: Budget) -> None:
     while step >= fitter.model.spacing and not budget.spent:
         for window in _promising(fitter, fitter.measure(fitter.values) - step, 1):
             _enter(fitter, window)
-            _weight(fitter.bench, budget.part(work=fitter.unit))
+            fitter.bench.persist(budget.part(work=fitter.unit))
         step = 2 * step if fitter.harvest() else step // 4
 
 

@@ -85,12 +85,9 @@ def history(result: Result, *, ax: Axes | None = None) -> Figure:
 
 
 def _mark_stages(ax: Axes, result: Result, start: float) -> dict[str, Any]:
-    """Stages know only their lengths, but none ended before its cost was reached."""
-    reached = {(s.cost, s.hard_violations): s.runtime for s in reversed(result.history)}
     names = dict.fromkeys(stage.name for stage in result.stages)
-    colours, bands, end = dict(zip(names, cycle(PALETTE))), {}, 0.0
-    for name, cost, hard_violations, seconds in result.stages:
-        end = max(end + seconds, reached.get((cost, hard_violations), 0))
-        edges = max(end - seconds, start), max(end, start)
+    colours, bands = dict(zip(names, cycle(PALETTE))), {}
+    for name, _, _, seconds, began in result.stages:
+        edges = max(began, start), max(began + seconds, start)
         bands[f"stage: {name}"] = ax.axvspan(*edges, color=colours[name], alpha=0.2, lw=0)
     return bands

@@ -1,0 +1,98 @@
+"""The parts of the cooperating search, by name.
+
+A builder makes a plan of its own; a polisher improves the one that it finds. Settings are drawn
+anew each time from ranges that hold the best values of very different networks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from fapcore._engine.budget import Budget
+from fapcore._search.bench import Bench, Weighting
+
+Part = Callable[[Bench, Budget], None]
+
+
+def _weight(bench: Bench, budget: Budget) -> None:
+    bench.scramble()
+    bench.weight(Weighting(bench.between(0.4, 2), bench.between(0.003, 0.03), 200), budget, 50)
+
+
+def _persist(bench: Bench, budget: Budget) -> None:
+    bench.scramble()
+    bench.weight(Weighting(bench.between(0.05, 1), bench.between(0.06, 0.3), 1200), budget, 6)
+
+
+def _tabu(bench: Bench, budget: Budget) -> None:
+    bench.scramble()
+    bench.tabu(budget)
+
+
+def _reweight(bench: Bench, budget: Budget) -> None:
+    weighting = Weighting(bench.between(0.2, 2), bench.between(0.01, 0.2), bench.between(10, 1500))
+    bench.weight(weighting, budget, 4)
+
+
+def _anneal(bench: Bench, budget: Budget) -> None:
+    hot = bench.ladder(budget).melted
+    bench.scramble()
+    bench.anneal(hot, budget)
+
+
+def anneal_splice(bench: Bench, budget: Budget) -> None:
+    """Splice two plans of the population, and anneal the seams."""
+    ladder = bench.ladder(budget)
+    bench.splice()
+    bench.anneal(ladder.cold * (ladder.warm / ladder.cold) ** bench.rng.uniform(0.2, 0.7), budget)
+
+
+def _reheat(bench: Bench, budget: Budget) -> None:
+    ladder = bench.ladder(budget)
+    bench.anneal(bench.between(ladder.cold, ladder.warm), budget)
+
+
+def _anneal_weighted(bench: Bench, budget: Budget) -> None:
+    boost, flat = bench.between(0.1, 0.5), bench.between(0.02, 0.1)
+    bench.anneal_weighted(Weighting(boost, flat, bench.between(300, 5000)), budget)
+
+
+def _anneal_weighted_anew(bench: Bench, budget: Budget) -> None:
+    bench.scramble()
+    _anneal_weighted(bench, budget)
+
+
+def chase(bench: Bench, budget: Budget, *, tabu: bool) -> None:
+    """Go after the last few conflicts, with heavy surcharges that fade slowly."""
+    if tabu:
+        weighting = Weighting(
+            bench.between(0.3, 1), bench.between(0.1, 0.3), bench.between(300, 1500)
+        )
+        bench.weight(weighting, budget)
+    else:
+        _anneal_weighted(bench, budget)
+
+
+BUILDERS: dict[str, Part] = {
+    "weighted anneal": _anneal_weighted_anew,
+    "anneal": _anneal,
+    "warm anneal": lambda bench, budget: bench.anneal(bench.ladder(budget).warm, budget),
+    "softened anneal": Bench.anneal_softened,
+    "weighted tabu": _weight,
+    "persistent tabu": _persist,
+    "tabu": _tabu,
+}
+POLISHERS: dict[str, Part] = {
+    "tabu reweighting": _reweight,
+    "anneal reweighting": _anneal_weighted,
+    "tabu regions": Bench.repair_regions,
+    "tabu grafts": lambda bench, budget: bench.repair_regions(budget, graft=True),
+    "reanneal": _reheat,
+    "anneal regions": Bench.anneal_regions,
+    "anneal grafts": lambda bench, budget: bench.anneal_regions(budget, graft=True),
+}
+ALL_PARTS = frozenset(
+    [*BUILDERS, *POLISHERS, "spliced anneal", "chase", "swaps", "fusion", "components"]
+)
+ANNEALING_PARTS = frozenset(name for name in ALL_PARTS if "tabu" not in name)
+TABU_PARTS = frozenset(name for name in ALL_PARTS if "anneal" not in name)

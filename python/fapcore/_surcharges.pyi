@@ -1,0 +1,8 @@
+from fapcore._state import State
+
+class Surcharges:
+    boost: float
+    flat: float
+    period: int
+    def __init__(self, state: State) -> None: ...
+    def soften(self, rigid: int, weight: int) -> None: ...

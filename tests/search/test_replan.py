@@ -1,0 +1,82 @@
+import random
+
+import pytest
+
+import fapcore
+from fapcore import InputError
+from small_problems import crowded, random_case
+
+
+def retuned(result):
+    return [change.link for change in result.changes if None not in change[1:]]
+
+
+def with_old_plan(seed):
+    """A case, an old plan that lacks the last link and may use withdrawn frequencies, and
+    every plan that keeps the hard constraints, with its cost and changes."""
+    case, rng = random_case(seed, 5, 5, 8), random.Random(seed)
+    old = {link: rng.choice([*case.problem.frequencies, 99]) for link in range(4)}
+    scored = [(case.score(p), sum(p[x] != f for x, f in old.items())) for p in case.plans()]
+    return case, old, [(cost, changes) for (hard, cost), changes in scored if not hard]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_cost_and_the_number_of_retuned_links_equal_brute_force(seed):
+    case, old, options = with_old_plan(seed)
+    result = fapcore.replan(case.problem, old, seed=1, workers=1, max_iterations=50_000)
+    assert bool(result.hard_violations) == (not options)
+    if options:
+        assert (result.cost, len(retuned(result))) == min(options)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_price_and_a_cap_on_changes_equal_brute_force(seed):
+    case, old, options = with_old_plan(seed)
+    limits = {"seed": 1, "workers": 1, "max_iterations": 100_000}
+    priced = fapcore.replan(case.problem, old, price=2.5, **limits)
+    assert bool(priced.hard_violations) == (not options)
+    if options:
+        assert priced.cost + 2.5 * len(retuned(priced)) == min(c + 2.5 * n for c, n in options)
+        cap = min(changes for _, changes in options) + seed % 2
+        capped = fapcore.replan(case.problem, old, max_changes=cap, **limits)
+        assert (capped.cost, len(retuned(capped))) == min(o for o in options if o[1] <= cap)
+
+
+def test_an_unchanged_clean_problem_changes_nothing():
+    solved = fapcore.solve(fapcore.generate(100, planted=True), seed=1)
+    result = fapcore.replan(solved.problem, solved)
+    assert (result.changes, result.assignment, result.optimal) == ((), solved.assignment, True)
+
+
+def test_changes_list_the_links_that_moved_came_and_went():
+    problem = fapcore.Problem.from_constraints([("a", "b", 2), ("b", "new", 2)], [1, 2, 3])
+    result = fapcore.replan(problem, {"a": 1, "b": 7, "gone": 2})
+    assert result.changes == (("b", 7, 3), ("new", None, 1), ("gone", 2, None))
+    assert result.cost == 0 and result.problem is problem
+
+
+def test_kept_links_never_move_and_a_cap_holds_on_a_larger_network():
+    old = fapcore.solve(crowded(), method="greedy")
+    keep = list(old.assignment)[:30]
+    result = fapcore.replan(old.problem, old, keep=keep, max_changes=6, max_iterations=300_000)
+    assert len(retuned(result)) == 6 and not set(retuned(result)) & set(keep)
+    assert result.cost < old.cost and result.history[-1].cost == result.cost
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"keep": ["b"]}, "withdrawn"),
+        ({"keep": ["c"]}, "lacks it"),
+        ({"keep": ["z"]}, "unknown link"),
+        ({"keep": "a"}, "list of links"),
+        ({"max_changes": 0}, "1 links must be retuned"),
+        ({"max_changes": -1}, "max_changes"),
+        ({"price": -1}, "price"),
+        ({"initial": {"a": 1}}, "old_plan"),
+    ],
+)
+def test_an_impossible_request_says_why(options, cause):
+    problem = fapcore.Problem.from_constraints([("a", "b", 2), ("b", "c", 2)], [1, 2, 3])
+    with pytest.raises(InputError, match=cause):
+        fapcore.replan(problem, {"a": 1, "b": 7}, **options)

@@ -1,0 +1,127 @@
+"""Seeded random problems with every kind of constraint, and a plain reference that scores them."""
+
+import random
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+
+import fapcore
+from fapcore._engine.budget import ENDLESS
+from fapcore._engine.model import Model
+
+
+@dataclass
+class Case:
+    """`rules` are (links, amount broken as a function of their frequencies, weight or None)."""
+
+    problem: fapcore.Problem
+    domains: list
+    rules: list
+
+    def score(self, plan):
+        """The hard violations and the cost of a plan, given as a list of frequencies."""
+        hard = cost = 0
+        for links, amount, weight in self.rules:
+            broken = amount(*(plan[link] for link in links))
+            if weight is None:
+                hard += broken > 0
+            else:
+                cost += broken * weight
+        return hard, cost
+
+    def plans(self):
+        return product(*self.domains)
+
+    def optimum(self):
+        return min(map(self.score, self.plans()))
+
+    def clean_plans(self):
+        return [plan for plan in self.plans() if self.score(plan) == (0, 0)]
+
+
+KINDS = ("shortfall", "count", "hard", "duplex", "gap", "channel", "triple", "price", "fixed")
+
+
+def random_case(seed, links=5, frequencies=5, rules=9, kinds=KINDS, heavy=1, widest=6):
+    """A problem built through the public builder, with the same rules written out plainly."""
+    rng = random.Random(seed)
+    raster = rng.random() < 0.5
+    spectrum = sorted(rng.sample(range(1, 2 * frequencies + 1), frequencies))
+    spectrum = list(range(1, frequencies + 1)) if raster else spectrum
+    builder, domains, listed, used = fapcore.ProblemBuilder(spectrum), [], [], set()
+    for link in range(links):
+        size = frequencies if rng.random() < 0.7 else rng.randint(1, frequencies)
+        domains.append(sorted(rng.sample(spectrum, size)))
+        builder.add_link(link, domains[-1])
+    for _ in range(rules):
+        kind, (a, b, c) = rng.choice(kinds), rng.sample(range(links), 3)
+        d, w = rng.randint(1, widest), rng.randint(1, 9) * rng.choice([1, heavy])
+        key = (kind, a) if kind in ("fixed", "price") else (kind, frozenset((a, b)))
+        if key not in used:
+            used.add(key)
+            listed += _add(builder, kind, (a, b, c), d, w, rng.choice(domains[a]), rng)
+    return Case(builder.build(), domains, listed)
+
+
+def _add(builder, kind, links, d, w, f, rng):
+    a, b, c = links
+    if kind == "shortfall":
+        builder.separate(a, b, d, weight=w)
+        return [((a, b), lambda x, y: max(0, d - abs(x - y)), w)]
+    if kind == "relative":
+        builder.separate(a, b, d, weight=w, penalty="relative")
+        return [((a, b), lambda x, y: Fraction(max(0, d - abs(x - y)), d), w)]
+    if kind == "count":
+        builder.separate(a, b, d, weight=w, penalty="count")
+        return [((a, b), lambda x, y: abs(x - y) < d, w)]
+    if kind == "hard":
+        builder.separate(a, b, 1 + d // 3, hard=True)
+        return [((a, b), lambda x, y: abs(x - y) < 1 + d // 3, None)]
+    if kind in ("duplex", "gap"):
+        weight = None if kind == "duplex" else w
+        builder.exact_gap(a, b, d // 2, weight=weight)
+        return [((a, b), lambda x, y: abs(x - y) != d // 2, weight)]
+    if kind == "channel":
+        builder.interference(a, b, w, d, spacing=1)
+        return [((a, b), lambda x, y: x == y, w), ((a, b), lambda x, y: abs(x - y) == 1, d)]
+    if kind == "triple":
+        lam, mu = rng.randint(1, 2), rng.randint(1, 2)
+        builder.intermodulation(a, b, c, d, lam=lam, mu=mu, weight=w)
+        return [(links, lambda x, y, z: max(0, d - abs(lam * x + mu * y - (lam + mu) * z)), w)]
+    if kind == "price":
+        builder.present(a, f, w)
+    else:
+        builder.fix(a, f)
+    return [((a,), lambda x: x != f, w if kind == "price" else None)]
+
+
+def random_values(model, rng):
+    draws = rng.random(model.variables.allowed.shape) * model.variables.allowed
+    return draws.argmax(axis=1).astype(np.int32)
+
+
+def random_state(problem, seed=0):
+    """A compiled problem, and a state on a random plan for it."""
+    model, rng = Model(problem), np.random.default_rng(seed)
+    state = model.new_state(rng)
+    state.assign(model.everything, random_values(model, rng))
+    state.commit()
+    return model, state
+
+
+def state_on(model, values, seed=0):
+    state = model.new_state(np.random.default_rng(seed))
+    state.assign(model.everything, np.array(values, np.int32))
+    state.commit()
+    return state
+
+
+def advance(kernel, iterations=ENDLESS):
+    return kernel.run(iterations, ENDLESS)
+
+
+def crowded(links=60, seed=1):
+    """A scenario that no search takes to zero, so that only a limit ends it."""
+    return fapcore.generate(links, 12, seed=seed, degree=16)
