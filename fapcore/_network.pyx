@@ -63,27 +63,41 @@ cdef class Network:
             + (16 * len(self.triple_ids) + self.size // 8) * self.stride
         )
 
-    def components(self, int first=0):
-        """Each variable's connected component, and all of them breadth first from `first`."""
+    def components(self):
+        """The number of each variable's connected component."""
         cdef int32_t[::1] label = np.full(self.size, -1, np.int32)
-        cdef int32_t[::1] order = np.zeros(self.size, np.int32)
-        cdef int found = 0, done = 0, count = 0, i, k, var, other
+        cdef int32_t[::1] found = np.zeros(self.size, np.int32)
+        cdef int var, count = 0
         with nogil:
-            for i in range(self.size):
-                var = (first + i) % self.size
-                if label[var] >= 0:
-                    continue
-                label[var], order[found] = count, var
-                found += 1
-                while done < found:
-                    for k in range(degree(self, order[done])):
-                        other = neighbours_of(self, order[done])[k].var
-                        if label[other] < 0:
-                            label[other], order[found] = count, other
-                            found += 1
-                    done += 1
+            for var in range(self.size):
+                if label[var] < 0:
+                    _spread(self, var, count, &label[0], &found[0], self.size)
+                    count += 1
+        return np.asarray(label)
+
+    def nearby(self, int var, int most):
+        """Up to `most` variables connected to `var`, the nearest first."""
+        cdef int32_t[::1] label = np.full(self.size, -1, np.int32)
+        cdef int32_t[::1] found = np.zeros(self.size, np.int32)
+        with nogil:
+            most = _spread(self, var, 0, &label[0], &found[0], most)
+        return np.array(found[:most])
+
+
+cdef int _spread(
+    Network net, int first, int mark, int32_t* label, int32_t* found, int most
+) noexcept nogil:
+    """Label up to `most` unlabelled variables breadth first, list them, and return their count."""
+    cdef int count = 1, done = 0, k, other
+    label[first], found[0] = mark, first
+    while done < count < most:
+        for k in range(degree(net, found[done])):
+            other = neighbours_of(net, found[done])[k].var
+            if label[other] < 0 and count < most:
+                label[other], found[count] = mark, other
                 count += 1
-        return np.asarray(label), np.asarray(order)
+        done += 1
+    return count
 
 
 cdef _lay_arcs(Network net, terms, const int32_t[::1] reach):

@@ -24,7 +24,7 @@ cdef class State:
 
     # Surcharges: extra arcs that steer a search but are no part of `cost`.
     cdef Arc[::1] extra
-    cdef int32_t[::1] num_extra
+    cdef int32_t[::1] extra_start, num_extra
     cdef bint surcharged
 
     cdef void move(self, int var, int value) noexcept nogil

@@ -164,7 +164,7 @@ cdef inline void _shift_link(State state, int link, int old, int new) noexcept n
     if num_far:
         state.rows.shift(&state.table, &state.net.arcs[far], num_far, left, taken)
     if state.surcharged and state.num_extra[link]:
-        extra = &state.extra[state.net.arc_start[link]]
+        extra = &state.extra[state.extra_start[link]]
         state.rows.shift(&state.table, extra, state.num_extra[link], left, taken)
         for i in range(state.num_extra[link]):
             state.cost += price(&extra[i], state.net.ticks[left], far_tick(state, &extra[i]))

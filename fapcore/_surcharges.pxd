@@ -9,7 +9,7 @@ cdef class Surcharges:
     cdef State state
     cdef int64_t since_decay, rigid, softened
     cdef int32_t[::1] slot, owner, arc_of, charged
-    cdef int count
+    cdef int count, reserved
     cdef double[::1] load
 
     cdef bint weigh(self, int var, int64_t* cached) noexcept nogil

@@ -20,8 +20,9 @@ cdef class Surcharges:
     weighings all surcharges lose a tenth. A surcharge is a step even on a ramp, so that a near
     miss is as worth leaving as a wide one.
 
-    Surcharges are arcs of their own, packed at the front of each link's range in `state.extra`:
-    the network stays shared, and a move pays only for the terms that carry one.
+    Surcharges are arcs of their own, in `state.extra`: the network stays shared, and a move pays
+    only for the terms that carry one. A link gets its range there at its first surcharge, so
+    the memory of a large, mostly clean network is never touched.
     """
 
     def __init__(self, State state):
@@ -29,6 +30,7 @@ cdef class Surcharges:
         arcs = len(state.net.arcs)
         state.extra = np.zeros(arcs, ARC)
         state.num_extra = np.zeros(len(state.net.var_of), np.int32)
+        state.extra_start = np.full(len(state.net.var_of), -1, np.int32)
         # slot: an arc's place in `extra`, plus 1; arc_of is its reverse. charged, owner: one arc
         # of each term with a surcharge, and its link. load: the most that they add to a cell.
         self.slot, self.arc_of, self.charged, self.owner = np.zeros((4, arcs), np.int32)
@@ -142,7 +144,10 @@ cdef void _apply_side(Surcharges self, int link, int arc, int64_t amount) noexce
     self.state.work += 10 + self.state.net.arc_work
     self.load[change.var] += amount
     if not self.slot[arc]:
-        at = self.state.net.arc_start[link] + self.state.num_extra[link]
+        if self.state.extra_start[link] < 0:
+            self.state.extra_start[link] = self.reserved
+            self.reserved += self.state.net.arc_start[link + 1] - self.state.net.arc_start[link]
+        at = self.state.extra_start[link] + self.state.num_extra[link]
         self.state.num_extra[link] += 1
         self.state.extra[at], self.slot[arc], self.arc_of[at] = change, at + 1, arc
         return
@@ -150,7 +155,7 @@ cdef void _apply_side(Surcharges self, int link, int arc, int64_t amount) noexce
     self.state.extra[at].weight += amount
     if not self.state.extra[at].weight:
         self.state.num_extra[link] -= 1
-        last = self.state.net.arc_start[link] + self.state.num_extra[link]
+        last = self.state.extra_start[link] + self.state.num_extra[link]
         self.state.extra[at], self.arc_of[at] = self.state.extra[last], self.arc_of[last]
         self.slot[self.arc_of[at]] = at + 1
         self.slot[arc] = 0

@@ -73,7 +73,7 @@ def replan(
     old, existing, legal = partial_plan(problem, staying)
     kept = _kept(problem, keep, existing, legal)
     searched = _priced(_pinned(problem, old, kept), old, legal & ~kept, price)
-    method, settings = automatic(options, executor)
+    method, settings = automatic(problem, options, executor)
     if settings.target_cost is not None and not price:  # the changes are a fraction of a tick
         tick = 10.0 ** -cost_decimals(problem._arrays)
         settings = replace(settings, target_cost=settings.target_cost + 0.999 * tick)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from fapcore._engine.budget import Budget
+from fapcore._engine.memory import affordable_workers
 from fapcore._engine.model import Model
 from fapcore._engine.run import Run
 from fapcore._engine.settings import Options, Settings, usable_cores
@@ -83,7 +84,7 @@ def solve(
     """
     check_problem(problem)
     check_choice("objective", objective, OBJECTIVES)
-    chosen, settings = automatic(options, executor, Method(method, preset, params))
+    chosen, settings = automatic(problem, options, executor, Method(method, preset, params))
     return run_method(problem, chosen, settings, objective)
 
 
@@ -143,12 +144,14 @@ def solve_ts(
 
 
 def automatic(
-    options: Options, executor: Any, method: Method | None = None
+    problem: Problem, options: Options, executor: Any, method: Method | None = None
 ) -> tuple[Method, Settings]:
     """The method and the settings, with the workers and their team filled in."""
     method, settings = method or Method(), Settings(**options)
     if executor is None:
-        workers = usable_cores() if method.name == "auto" else 1
+        workers = affordable_workers(
+            problem._arrays, usable_cores() if method.name == "auto" else 1
+        )
     elif method.open_ended:
         from fapcore._engine.cluster import Cluster, as_executor
 

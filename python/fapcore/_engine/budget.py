@@ -140,7 +140,7 @@ class Budget:
         meter, state = self.meter, kernel.state
         target = meter.run.target(meter.model) if target is None else target
         # Reporting a plan takes a pass over all links, which a slice must outweigh.
-        stretch = max(_SLICE, 100 * meter.model.size)
+        stretch = max(_SLICE, 40 * meter.model.size)
         while not (kernel.finished or state.best_cost <= target or self.spent):
             iterations = math.ceil(min(self.last_iteration - meter.iterations, ENDLESS))
             work = state.work

@@ -17,7 +17,7 @@ def estimate_memory(arrays: Arrays, workers: int) -> int:
     pairs = arrays.pairs
     cells = len(arrays.domain_of) * len(arrays.spectrum)
     terms = len(pairs) + int((pairs.kind >= Kind.EXACT).sum()) + len(arrays.triples)
-    return cells * (4 + 8 * (2 + workers)) + terms * (220 + 16 * workers)
+    return cells * (4 + 8 * (2 + workers)) + terms * (170 + 100 * workers)
 
 
 def memory_size() -> int:
@@ -29,6 +29,14 @@ def memory_size() -> int:
         with suppress(OSError, ValueError):
             sizes.append(int(Path(limit).read_text()))
     return min(sizes)
+
+
+def affordable_workers(arrays: Arrays, cores: int) -> int:
+    """As many workers as there are `cores`, or as half of the memory holds, but at least one."""
+    if estimate_memory(arrays, cores) <= _SURELY_FITS:
+        return cores
+    half = memory_size() / 2
+    return next((n for n in range(cores, 1, -1) if estimate_memory(arrays, n) <= half), 1)
 
 
 def check_memory(arrays: Arrays, workers: int) -> None:

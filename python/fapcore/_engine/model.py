@@ -119,7 +119,7 @@ class Model:
 
     @cached_property
     def _structure(self) -> tuple[Array, Array]:
-        return self.network.components()[0], self.variables.allowed.sum(axis=1) > 1
+        return self.network.components(), self.variables.allowed.sum(axis=1) > 1
 
     def reaches(self) -> Array:
         """For each term, the most columns that its distance covers on one side; -1 if near."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -49,12 +50,19 @@ class Bench:
 
     @property
     def unit(self) -> int:
-        """The work of a short search: a few dozen moves for each variable."""
-        return max(30 * self.model.network.sweep_work, 1_500_000)
+        """The work of a short search: a few dozen moves for each variable of the scope."""
+        sweep = self.model.network.sweep_work * len(self.scope) // self.model.size
+        return max(30 * sweep, 1_500_000)
 
     def between(self, low: float, high: float) -> float:
         """A random number whose logarithm is uniform."""
         return low * math.pow(high / low, self.rng.random())
+
+    def focus(self, size: int) -> None:
+        """Narrow the scope to at most `size` variables round one of its conflicts."""
+        paying = self.scope[self.state.payments()[self.scope] > 0]
+        nearby = self.model.network.nearby(self.rng.choice(paying), size)
+        self.scope = nearby[np.isin(nearby, self.scope)]
 
     def ladder(self, budget: Budget) -> Ladder:
         """The problem's temperatures, measured at first need, and outside any small budget."""
@@ -154,7 +162,9 @@ class Bench:
 
     def fuse(self, other: Array, budget: Budget) -> None:
         """Make the best plan no worse than `other`, taking the better parts of each."""
-        work = self.state.work
+        run, work = budget.meter.run, self.state.work
+        if run.halted or time.monotonic() >= run.deadline:
+            return  # the run has the better of the two already
         self._fusion.take(other)
         self.state.commit()
         budget.charge(self.state.work - work)

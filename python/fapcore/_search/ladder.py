@@ -58,8 +58,9 @@ def measure_ladder(sweeps: Sweeps, scope: Array, budget: Budget) -> Ladder:
     """Cool `scope`, or a connected part of a large one, from very hot, and watch it freeze."""
     model, state = budget.meter.model, sweeps.state
     if len(scope) > _PILOT_SIZE:
-        nearby = model.network.components(int(state.payments().argmax()))[1]
-        scope = nearby[np.isin(nearby, scope)][:_PILOT_SIZE]
+        nearby = model.network.nearby(scope[state.payments()[scope].argmax()], _PILOT_SIZE)
+        scope = np.concatenate([nearby[np.isin(nearby, scope)], np.setdiff1d(scope, nearby)])
+        scope = scope[:_PILOT_SIZE]
     rungs: list[_Rung] = []
     temperature, frozen = max(model.heaviest_row, model.lightest), model.lightest / 14
     while not rungs or rungs[-1].temperature > frozen:

@@ -49,8 +49,8 @@ class Population:
         way, share = rng.integers(4), rng.uniform(0.25, 0.75)
         from_first = rng.random(model.size) < 0.5
         if way == 0:
-            nearby = model.network.components(int(rng.integers(model.size)))[1]
-            from_first = np.argsort(nearby) < share * model.size
+            nearby = model.network.nearby(int(rng.integers(model.size)), int(share * model.size))
+            from_first = np.isin(model.everything, nearby)
         elif way > 1:
             from_first = (first < share * sizes) | (from_first & (second < share * sizes))
         return np.asarray(np.where(from_first, first, second))

@@ -16,6 +16,7 @@ from fapcore._search.parts import BUILDERS, POLISHERS, anneal_splice, chase
 from fapcore._search.population import Population
 from fapcore._search.shares import ByGain, ByNews, ByResult
 
+_LARGE = 3000  # variables, above which new plans are built for a part at a time
 _FEW = 24  # variables in conflict, from which a clean plan may be in reach
 _REAL_GAIN = 0.002  # a smaller fraction of the cost does not renew a polish's patience
 
@@ -29,6 +30,7 @@ class Searcher:
     ladder: Ladder | None = None
     population: Population = field(default_factory=Population)
     eagerness: float = 1  # to polish the best plan, which wanes while that gains nothing
+    stalled: bool = False  # the first polish, of the whole plan, has stopped gaining
     chased: float = 0  # units of work
     splicing: ByNews = field(default_factory=ByNews)
     builders: ByResult = field(init=False)
@@ -46,17 +48,23 @@ class Searcher:
         bench.swaps = "swaps" in self.parts
         for other in plans[1:]:
             self._merge(bench, other, budget)
-        credit = 2.0 * bench.unit  # work that polishing the best plan may still spend in vain
+        credit = 0.0  # work that polishing the best plan may still spend in vain
         while not budget.spent:
             if (rival := meter.rival()) is not None:
                 self._merge(bench, rival, budget)
             best = state.values
-            bench.scope = model.unsettled(state) if "components" in self.parts else bench.scope
-            if not len(bench.scope) or not state.cost:
+            bench.scope = model.unsettled(state)
+            if not len(bench.scope):
                 break
-            if credit >= bench.unit:
+            if "components" not in self.parts:
+                bench.scope = model.everything
+            large = len(bench.scope) > _LARGE
+            if large and self.stalled:
+                bench.focus(round(bench.between(200, 1500)))
+            if credit >= bench.unit or not self.stalled:
                 before = state.cost
-                self._polish(bench, credit, budget)
+                self._polish(bench, max(credit, 2 * bench.unit), budget)
+                self.stalled = not budget.spent
                 self.eagerness = 1 if state.cost < before else max(self.eagerness * 0.7, 0.2)
                 credit = 0
             elif self._chase_is_due(bench, budget):
@@ -66,7 +74,9 @@ class Searcher:
                 self.chased += length
                 self._merge(bench, best, budget)
             else:
-                may_splice = "spliced anneal" in self.parts and len(self.population) >= 4
+                may_splice = (
+                    "spliced anneal" in self.parts and len(self.population) >= 4 and not large
+                )
                 make = self._splice if may_splice and self.splicing.due else self._build
                 credit += make(bench, budget) * self.eagerness / 4
                 self._merge(bench, best, budget)
@@ -79,13 +89,15 @@ class Searcher:
         if "chase" not in self.parts or self.chased > min(1.5 * others, 15 * math.sqrt(others)):
             return False
         hopeful = budget.meter.run.objective != "interference" or not budget.meter.run.lower_bound
-        return hopeful and int(np.count_nonzero(bench.state.payments())) <= _FEW
+        return hopeful and int(np.count_nonzero(bench.state.payments()[bench.scope])) <= _FEW
 
     def _build(self, bench: Bench, budget: Budget) -> float:
         """Make a new plan, and polish it if it shows promise; return the work that it was given."""
         name, length = arm = self.builders.choose()
         state, work, began = bench.state, bench.unit * length, budget.meter.work
         piloted = bench.known_ladder
+        # Results on different parts of a large network compare only as changes.
+        origin = state.cost if bench.model.size > _LARGE else 0
         BUILDERS[name](bench, budget.part(0.9, work=work))
         if piloted is not bench.known_ladder:
             began = budget.meter.work - round(work)  # the pilot serves all
@@ -93,7 +105,7 @@ class Searcher:
             self._polish(bench, work / 8, budget)
         budget.charge(300_000)  # the Python round a build
         spent = (budget.meter.work - began) / bench.unit
-        self.builders.learn(arm, state.cost, spent)
+        self.builders.learn(arm, state.cost - origin, spent)
         self.splicing.wait(spent)
         self.population.add(state.cost, state.values)
         return work
@@ -109,16 +121,19 @@ class Searcher:
     def _polish(self, bench: Bench, patience: float, budget: Budget) -> None:
         """Improve the state's plan until `patience` work in a row has gained nothing."""
         state, meter = bench.state, budget.meter
+        # In a large network a unit takes seconds: too long a turn to learn from.
+        turn = min(math.sqrt(bench.unit * patience), bench.unit / 20 + 1e8)
+        patience = min(patience, 8 * turn + 1e9)
         gained_at = meter.work
         while self.polishers and state.cost and meter.work - gained_at < patience:
             if budget.spent:
                 break
             name = self.polishers.choose()
             before, plan, began = state.cost, state.values, meter.work
-            POLISHERS[name](bench, budget.part(work=math.sqrt(bench.unit * patience)))
+            POLISHERS[name](bench, budget.part(work=turn))
             self._merge(bench, plan, budget)
             budget.charge(100_000)
-            gain = (before - state.cost) / before
+            gain = max(before - state.cost, 0) / before
             self.polishers.learn(name, gain, (meter.work - began) / bench.unit)
             if gain > _REAL_GAIN:
                 gained_at = meter.work

@@ -15,7 +15,7 @@ from fapcore._search.ladder import Ladder
 from fapcore._search.searcher import Searcher
 from fapcore._state import State
 
-_BAND_SWEEPS = 20
+_BAND_SWEEPS = 10
 _PROVABLE = 30  # variables
 _PROOF_WORK = 20_000_000
 
