@@ -108,14 +108,14 @@ class Model:
         return self.everything[paying[component] & movable]
 
     @cached_property
-    def present_plans(self) -> list[Array]:
-        """The plan of the present frequencies, if there are any; -1 where a variable has none."""
+    def present_plan(self) -> Array | None:
+        """The present frequencies as values, if there are any; -1 where a variable has none."""
         holds, links = self.problem._arrays.holds, self.problem.num_links
+        if not len(holds):
+            return None
         plan = np.zeros(links, np.int64)
         plan[holds.link] = holds.frequency
-        return (
-            [self.values(plan, np.bincount(holds.link, minlength=links) > 0)] if len(holds) else []
-        )
+        return self.values(plan, np.bincount(holds.link, minlength=links) > 0)
 
     @cached_property
     def _structure(self) -> tuple[Array, Array]:
@@ -164,15 +164,14 @@ class Model:
         weights = np.concatenate([terms.weight, triples["weight"], holds.weight])
         worst = np.concatenate([terms.worst(), _worst(triples), holds.weight])
         self.lightest = float(weights[weights > 0].min(initial=self.hard_weight))
-        self.rigid, soft = self.hard_weight, worst[(weights > 0) & (weights < self.hard_weight)]
-        if len(soft):
-            rest = soft[soft < soft.max()]
-            if len(rest) > len(holds) and soft.max() > max(1000 * rest.max(), rest.sum() / 2):
-                self.rigid, soft = int(soft.max()), rest
+        # A hard step may have had soft ones summed into it, so its weight is only about that.
+        hard = weights >= self.hard_weight * 0.75
+        self.rigid, soft = self.hard_weight, worst[(weights > 0) & ~hard]
+        rest = soft[soft < soft.max(initial=0)]
+        if len(rest) > len(holds) and soft.max() > max(1000 * rest.max(), rest.sum() / 2):
+            self.rigid, soft = int(soft.max()), rest
         self.typical = float(soft.mean() if len(soft) else self.hard_weight)
-        self.has_two_tiers = bool(
-            len(soft) and (weights >= self.rigid / 2).any() and 2 * soft.max() < self.rigid
-        )
+        self.has_two_tiers = bool(len(soft) and (weights >= self.rigid * 0.75).any())
 
     def _heaviest_row(self, terms: Terms, triples: Array, holds: Holds, renumbered: Array) -> float:
         worst = terms.worst()

@@ -23,7 +23,7 @@ from fapcore._params import (
     TabuParams,
     check_params,
 )
-from fapcore._search.parts import ALL_PARTS, ANNEALING_PARTS, TABU_PARTS
+from fapcore._search.parts import ALL_PARTS, ANNEALING_PARTS, AUTO_PARTS, TABU_PARTS
 from fapcore._search.tuned import Tuned
 
 Params = DCParams | AnnealingParams | TabuParams | GreedyParams | BacktrackingParams
@@ -102,8 +102,8 @@ class Method:
         if isinstance(params, DCParams):
             params = params.annealing if kind == "sa" else params.tabu
         if params is None and self.preset == "tuned":
-            parts = {"sa": ANNEALING_PARTS, "ts": TABU_PARTS, "auto": self.parts}[kind]
-            return Tuned(parts, self.team)
+            parts = {"sa": ANNEALING_PARTS, "ts": TABU_PARTS, "auto": AUTO_PARTS}[kind]
+            return Tuned(parts & self.parts, self.team)
         if kind == "sa":
             return ClassicAnnealing(
                 params if isinstance(params, AnnealingParams) else AnnealingParams()

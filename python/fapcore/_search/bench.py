@@ -126,21 +126,21 @@ class Bench:
         repair.tenure, repair.per_conflict = 10, self.between(0.1, 1)
         self._wander(repair.start(self.scope), budget)
 
-    def anneal_regions(self, budget: Budget, *, graft: bool = False) -> None:
-        """Re-anneal regions round conflicts, from scratch or from another plan's values."""
-        ladder = self.ladder(budget)
-        hot = self.between(ladder.cold, ladder.warm) if graft else ladder.melted
+    def anneal_regions(self, budget: Budget) -> None:
+        """Re-anneal regions round conflicts."""
+        ladder, donor = self.ladder(budget), self._donor()
+        hot = ladder.melted if donor is None else self.between(ladder.cold, ladder.warm)
         sweeps = self._sweeps(hot, ladder.cold / 3, swaps=2)
-        sweeps.sweeps = round(self.between(10, 60) if graft else self.between(30, 400))
-        self._search_regions(sweeps, graft, budget)
+        sweeps.sweeps = round(self.between(20, 300))
+        self._search_regions(sweeps, donor, budget)
 
-    def repair_regions(self, budget: Budget, *, graft: bool = False) -> None:
+    def repair_regions(self, budget: Budget) -> None:
         """The same with weighted tabu search."""
         repair = self._repair(
             Weighting(self.between(0.3, 2), self.between(0.003, 0.1), self.between(8, 200))
         )
         repair.limit = round(self.between(200, 2000))
-        self._search_regions(repair, graft, budget)
+        self._search_regions(repair, self._donor(), budget)
 
     def scramble(self) -> None:
         """Start from a random plan."""
@@ -191,12 +191,14 @@ class Bench:
             repair.stop()
             self.state.rewind()
 
-    def _search_regions(self, inner: Kernel, graft: bool, budget: Budget) -> None:
+    def _donor(self) -> Array | None:
+        """Where links have present frequencies, regions start from those half of the time."""
+        return self.model.present_plan if self.rng.random() < 0.5 else None
+
+    def _search_regions(self, inner: Kernel, donor: Array | None, budget: Budget) -> None:
         regions = Regions(inner, self._fusion)
-        regions.largest = round(self.between(20, 150))
+        regions.largest, regions.donor = round(self.between(20, 150)), donor
         regions.smallest = regions.largest // 3
-        if graft and (donors := self.population.plans() + self.model.present_plans):
-            regions.donor = donors[self.rng.integers(len(donors))]
         budget.drive(regions.start(self.scope))
         regions.stop()
         budget.meter.notice(self.state)

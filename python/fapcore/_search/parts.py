@@ -86,13 +86,13 @@ POLISHERS: dict[str, Part] = {
     "tabu reweighting": _reweight,
     "anneal reweighting": _anneal_weighted,
     "tabu regions": Bench.repair_regions,
-    "tabu grafts": lambda bench, budget: bench.repair_regions(budget, graft=True),
     "reanneal": _reheat,
     "anneal regions": Bench.anneal_regions,
-    "anneal grafts": lambda bench, budget: bench.anneal_regions(budget, graft=True),
 }
 ALL_PARTS = frozenset(
     [*BUILDERS, *POLISHERS, "spliced anneal", "chase", "swaps", "fusion", "components"]
 )
 ANNEALING_PARTS = frozenset(name for name in ALL_PARTS if "tabu" not in name)
 TABU_PARTS = frozenset(name for name in ALL_PARTS if "anneal" not in name)
+# Beside annealing, these two builders add nothing that can be measured.
+AUTO_PARTS = ALL_PARTS - {"tabu", "weighted tabu"}

@@ -1,4 +1,4 @@
-"""A few good plans that differ from each other, to graft from and to splice."""
+"""A few good plans that differ from each other, to splice."""
 
 from __future__ import annotations
 
@@ -33,9 +33,6 @@ class Population:
             (alike if np.mean(np.abs(member[1] - values) > 1) < _ALIKE else kept).append(member)
         self.members = sorted([min(alike, key=_cost), *kept], key=_cost)[:_SIZE]
         return cost <= self.members[len(self) // 2][0] and all(cost < c for c, _ in alike[1:])
-
-    def plans(self) -> list[Array]:
-        return [values for _, values in self.members]
 
     def splice(self, model: Model, rng: np.random.Generator) -> Array:
         """A plan made of two: cut across the spectrum, across the network, or link by link."""
