@@ -31,19 +31,18 @@ class Trial(NamedTuple):
 
 WEIGHTING = ("weighted anneal", "anneal reweighting", "persistent tabu", "tabu reweighting")
 TRIALS = [
-    Trial(("anneal",), "b04"),
+    Trial(("anneal",), "P06-5"),
     Trial(("warm anneal",), "Test282"),
-    Trial(("softened anneal",), "Swisscom"),
+    Trial(("softened anneal",), "Swisscom", work=1.5e9),
     Trial(WEIGHTING, "graph11"),
-    Trial(("anneal regions", "tabu regions"), "graph11"),
+    Trial(("anneal regions", "tabu regions"), "large"),
     Trial(("reanneal",), "large"),
     Trial(("fusion",), "large"),
-    Trial(("spliced anneal",), "95-17", work=2.5e9),
+    Trial(("spliced anneal",), "95-17", work=5e9),
     Trial(("chase",), "b09"),
     Trial(("swaps",), "K"),
     Trial(("components",), "islands"),
-    Trial(("tabu",), "GSM-246", "dcts"),
-    Trial(("weighted tabu",), "b08", "dcts"),
+    Trial(("tabu",), "Test282", "dcts"),
 ]
 
 

@@ -103,7 +103,7 @@ class Bench:
                 self._forget(budget)
         sweeps.stop()
         state.rewind()
-        self._mend(budget.part(0.5))
+        self._mend(budget.whole.part(0.5, work=self.unit))
         self.anneal(ladder.cold, budget)
 
     def anneal_weighted(self, weighting: Weighting, budget: Budget) -> None:

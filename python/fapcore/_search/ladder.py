@@ -92,8 +92,8 @@ def _ladder(rungs: list[_Rung], rigid_weight: int) -> Ladder:
     temperatures, rigid, energy, _, slowest = np.array(rungs).T
     if not energy.any():
         rigid, energy = energy, rigid * rigid_weight
-    logs, floor = np.log(temperatures), energy.min()
-    heat = np.minimum.accumulate(energy) - floor
+    logs, floor = np.log(temperatures), energy[-1]
+    heat = np.maximum.accumulate(energy[::-1])[::-1] - floor
     # Time is wasted where the cost does not answer to the temperature, as between hard and
     # soft weights, and where almost all of the fall in cost has already happened.
     capacity = np.abs(np.gradient(heat, temperatures))

@@ -9,14 +9,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from fapcore._engine.budget import Budget
+from fapcore._engine.model import Model
 from fapcore._search.bench import Bench, Weighting
 
 Part = Callable[[Bench, Budget], None]
 
-
-def _weight(bench: Bench, budget: Budget) -> None:
-    bench.scramble()
-    bench.weight(Weighting(bench.between(0.4, 2), bench.between(0.003, 0.03), 200), budget, 50)
+_REGIONAL = 1000  # variables; with fewer, searching all of them does as well as regions
 
 
 def _persist(bench: Bench, budget: Budget) -> None:
@@ -78,7 +76,6 @@ BUILDERS: dict[str, Part] = {
     "anneal": _anneal,
     "warm anneal": lambda bench, budget: bench.anneal(bench.ladder(budget).warm, budget),
     "softened anneal": Bench.anneal_softened,
-    "weighted tabu": _weight,
     "persistent tabu": _persist,
     "tabu": _tabu,
 }
@@ -94,5 +91,14 @@ ALL_PARTS = frozenset(
 )
 ANNEALING_PARTS = frozenset(name for name in ALL_PARTS if "tabu" not in name)
 TABU_PARTS = frozenset(name for name in ALL_PARTS if "anneal" not in name)
-# Beside annealing, these two builders add nothing that can be measured.
-AUTO_PARTS = ALL_PARTS - {"tabu", "weighted tabu"}
+# Beside annealing, plain tabu search adds nothing that can be measured.
+AUTO_PARTS = ALL_PARTS - {"tabu"}
+
+
+def suited(parts: frozenset[str], model: Model) -> frozenset[str]:
+    """Those of `parts` that can help with this problem."""
+    if not model.has_two_tiers:
+        parts -= {"softened anneal"}
+    if model.size < _REGIONAL and model.present_plan is None:
+        parts -= {"tabu regions", "anneal regions"}
+    return parts

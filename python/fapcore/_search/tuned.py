@@ -12,6 +12,7 @@ from fapcore._methods.basic import prove
 from fapcore._model.ticks import Array
 from fapcore._search.bench import Bench, Weighting
 from fapcore._search.ladder import Ladder
+from fapcore._search.parts import suited
 from fapcore._search.searcher import Searcher
 from fapcore._state import State
 
@@ -33,7 +34,7 @@ class Tuned:
             return
         bench = Bench(model, state, np.random.default_rng(state.draw()), scope)
         budget = budget.part(work=_BAND_SWEEPS * model.network.sweep_work / bands)
-        if "tabu regions" in self.parts:
+        if "tabu reweighting" in self.parts:
             bench.weight(Weighting(0.5, 0.01, 10), budget)
         else:
             bench.known_ladder = Ladder.from_weights(model)
@@ -51,8 +52,7 @@ class Tuned:
 
     def _search(self, state: State, workers: int, budget: Budget) -> None:
         run, model = budget.meter.run, budget.meter.model
-        parts = self.parts if model.has_two_tiers else self.parts - {"softened anneal"}
-        searchers = [Searcher(parts, rng) for rng in run.rng.spawn(workers)]
+        searchers = [Searcher(suited(self.parts, model), rng) for rng in run.rng.spawn(workers)]
         bench = Bench(model, state, run.rng, model.everything)
         for values in self.team(searchers, state.values, budget):
             bench.fuse(values, budget)
