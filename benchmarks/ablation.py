@@ -33,7 +33,6 @@ WEIGHTING = ("weighted anneal", "anneal reweighting", "persistent tabu", "tabu r
 TRIALS = [
     Trial(("anneal",), "P06-5"),
     Trial(("warm anneal",), "Test282"),
-    Trial(("softened anneal",), "Swisscom", work=1.5e9),
     Trial(WEIGHTING, "graph11"),
     Trial(("anneal regions", "tabu regions"), "large"),
     Trial(("reanneal",), "large"),

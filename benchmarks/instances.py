@@ -17,7 +17,6 @@ _PUBLIC = {
     "Test282": ("fixed-spectrum/Test282.ctr.txt", 61),
     "95-17": ("fixed-spectrum/95-17.ctr.txt", 15),
     "P06-5": ("fixed-spectrum/P06-5.ctr.txt", 11),
-    "Swisscom": ("cost259/Swisscom.scen", None),
     "K": ("cost259/K.scen", None),
     "scen08": ("calma/scen08", None),
     "GSM2-272": ("fixed-spectrum/GSM2-272.ctr.txt", 39),

@@ -7,7 +7,7 @@ cdef class Surcharges:
     cdef public double boost, flat
     cdef public int64_t period
     cdef State state
-    cdef int64_t since_decay, rigid, softened
+    cdef int64_t since_decay
     cdef int32_t[::1] slot, owner, arc_of, charged
     cdef int count, reserved
     cdef double[::1] load

@@ -36,20 +36,6 @@ cdef class Surcharges:
         self.slot, self.arc_of, self.charged, self.owner = np.zeros((4, arcs), np.int32)
         self.load = np.zeros(state.net.size)
 
-    def soften(self, int64_t rigid, int64_t weight):
-        """Until the search stops, let the steps of weight `rigid` count for `weight` only.
-
-        A search can then tunnel through hard constraints. Only those are weighed meanwhile, so
-        each soon weighs just enough to hold.
-        """
-        cdef int link, i
-        self.rigid, self.softened = rigid, weight
-        with nogil:
-            for link in range(self.state.net.var_of.shape[0]):
-                for i in range(self.state.net.arc_start[link], self.state.net.arc_start[link + 1]):
-                    if _relief(self, i) and not self.slot[i]:
-                        _apply(self, link, i, -_relief(self, i))
-
     cdef bint weigh(self, int var, int64_t* cached) noexcept nogil:
         """Surcharge the broken terms of `var`, and say whether it has any.
 
@@ -65,7 +51,7 @@ cdef class Surcharges:
                 arc = &self.state.net.arcs[i]
                 cost = price(arc, here, far_tick(self.state, arc))
                 self.state.work += 2
-                if cost > 0 and (not self.rigid or _relief(self, i)):
+                if cost > 0:
                     _add(self, link, i, self.boost * cost + self.flat + uniform(&self.state.stream))
                     broken = True
                     if cached:
@@ -84,18 +70,15 @@ cdef class Surcharges:
     cdef void decay(self, double keep) noexcept nogil:
         """Cut every surcharge to the fraction `keep`, dropping those that become negligible."""
         cdef int i, arc
-        cdef int64_t weight, kept, relief
-        if not keep:
-            self.rigid = 0
+        cdef int64_t weight, kept
         for i in range(self.count - 1, -1, -1):
             arc = self.charged[i]
-            weight, relief = self.state.extra[self.slot[arc] - 1].weight, _relief(self, arc)
-            kept = <int64_t>((weight + relief) * keep)
+            weight = self.state.extra[self.slot[arc] - 1].weight
+            kept = <int64_t>(weight * keep)
             if 16.0 * kept < self.flat + self.boost * self.state.net.arcs[arc].weight:
                 kept = 0
-            if kept - relief != weight:
-                _apply(self, self.owner[i], arc, kept - relief - weight)
-            if kept == relief:
+            _apply(self, self.owner[i], arc, kept - weight)
+            if not kept:
                 self.count -= 1
                 self.charged[i], self.owner[i] = self.charged[self.count], self.owner[self.count]
         self.state.work += 4 * self.count
@@ -103,21 +86,10 @@ cdef class Surcharges:
         self.since_decay = 0
 
 
-cdef inline int64_t _relief(Surcharges self, int arc) noexcept nogil:
-    """What softening takes off an arc. A hard step may have had soft ones summed into it."""
-    cdef int64_t weight = self.state.net.arcs[arc].weight
-    if not self.rigid or weight < self.rigid // 2 or self.state.net.arcs[arc].ramp:
-        return 0
-    return max(min(weight, self.rigid) - self.softened, 0)
-
-
 cdef void _add(Surcharges self, int link, int arc, double amount) noexcept nogil:
     """Surcharge an arc of `link`, and its twin, as far as the cells have room."""
     cdef int var = self.state.net.var_of[link], other = self.state.net.arcs[arc].var
-    if self.rigid:  # never back to the full weight, at which the arc would lose its slot
-        amount = min(amount, -self.state.extra[self.slot[arc] - 1].weight // 2)
-    else:
-        amount = min(amount, self.state.ceiling // 2 - max(self.load[var], self.load[other]))
+    amount = min(amount, self.state.ceiling // 2 - max(self.load[var], self.load[other]))
     if amount >= 1:
         _apply(self, link, arc, <int64_t>amount)
 

@@ -86,8 +86,6 @@ cdef class Sweeps(Kernel):
             return False
         # Both cells count the two on one frequency, which a swap avoids: a cheap first test.
         cdef int64_t rise = self.rise(<uint32_t>random), clash = other.clash
-        if self.surcharges.rigid and clash >= self.surcharges.rigid:
-            clash += self.surcharges.softened - self.surcharges.rigid
         mine -= paid(self.state, var)
         if (mine - clash) + (theirs - paid(self.state, other.var) - clash) > rise:
             return False

@@ -20,7 +20,7 @@ from fapcore._methods.catalogue import Method
 from fapcore._model.problem import Problem, check_problem
 from fapcore._solve import OBJECTIVES, solve
 
-_MEASURES = {"cost": "cost", "time": "runtime", "span": "span", "order": "order"}
+MEASURES = {"cost": "cost", "time": "runtime", "span": "span", "order": "order"}
 _STATISTICS = {"best": min, "worst": max, "mean": statistics.fmean, "deviation": statistics.pstdev}
 
 
@@ -55,7 +55,7 @@ class Comparison:
             trials = list(group)
             row: dict[str, Any] = {"instance": instance, "method": method, "runs": len(trials)}
             row["broken"] = sum(trial.hard_violations > 0 for trial in trials)
-            for measure, attribute in _MEASURES.items():
+            for measure, attribute in MEASURES.items():
                 values = [getattr(trial, attribute) for trial in trials]
                 row |= {f"{measure}_{name}": f(values) for name, f in _STATISTICS.items()}  # type: ignore[operator]
             rows.append(row)
@@ -72,7 +72,7 @@ class Comparison:
         lines = [["instance", "method", "runs", "broken", "measure", *_STATISTICS]]
         for row in self.summary():
             start = [str(row[key]) for key in lines[0][:4]]
-            for measure in _MEASURES:
+            for measure in MEASURES:
                 digits = ".3f" if measure == "time" else ".8g"
                 figures = (round(row[f"{measure}_{name}"], 4) for name in _STATISTICS)
                 lines.append([*start, measure, *(format(f, digits) for f in figures)])

@@ -87,10 +87,11 @@ def replan(
         touched = np.append(changes(run.best.plan), np.flatnonzero(~existing)).tolist()
         new = result.assignment
         listed = [Change(problem.links[i], before.get(i), new[problem.links[i]]) for i in touched]
-        return replace(result, changes=(*listed, *gone), lower_bound=0)
+        bound = result.cost if result.optimal and not price and not kept.any() else 0
+        return replace(result, changes=(*listed, *gone), lower_bound=bound)
 
     def search(run: Run) -> None:
-        model = Model(searched, run.workers)
+        model = method.compile(searched, run)
         run.start = run.start or (old, legal)
         budget = Budget.of(run, model, _DEFAULT_SHARE * method.default_work(model))
         if max_changes is None:

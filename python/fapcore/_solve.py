@@ -8,7 +8,6 @@ from typing import Any, Unpack
 
 from fapcore._engine.budget import Budget
 from fapcore._engine.memory import affordable_workers
-from fapcore._engine.model import Model
 from fapcore._engine.run import Run
 from fapcore._engine.settings import Options, Settings, usable_cores
 from fapcore._errors import InputError, check_choice
@@ -166,7 +165,7 @@ def run_method(problem: Problem, method: Method, settings: Settings, objective: 
     """One whole solve."""
 
     def least_cost(run: Run) -> None:
-        model = Model(problem, min(run.workers, usable_cores()) if method.remote else run.workers)
+        model = method.compile(problem, run)
         budget = Budget.of(run, model, method.default_work(model))
         method.run(budget)
         book(budget, method)

@@ -56,8 +56,6 @@ def searches(model, state):
         regions = Regions(inner, Fusion(state))
         regions.smallest, regions.largest = 2, 6
         yield regions
-    surcharges.soften(model.rigid, 5)
-    yield sweeps
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -1,5 +1,6 @@
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 import fapcore
@@ -97,3 +98,11 @@ def test_philadelphia_stops_early_as_proved_optimal(data):
     problem = fapcore.read(data / "philadelphia" / "d1-cell7-adj2.col", demands=True)
     result = fapcore.solve(problem, objective="span", time_limit=60, seed=1)
     assert (result.span, result.stop_reason) == (532, "optimal")
+
+
+def test_a_fine_raster_is_thinned_out_in_large_steps():
+    rng = np.random.default_rng(1)
+    matrix = np.triu(rng.integers(1, 60, (150, 150)) * (rng.random((150, 150)) < 0.1), 1)
+    problem = fapcore.Problem.from_matrix(matrix, range(1500))
+    result = fapcore.solve(problem, objective="order", seed=1, max_iterations=200_000)
+    assert result.clean and result.order <= 10 < 50 < result.history[0].order

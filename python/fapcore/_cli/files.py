@@ -62,7 +62,7 @@ class Reader:
         for instance in instances:
             yield instance
             if instance.is_dir() or calma.is_part(instance):
-                yield from calma._instance_files(instance).values()
+                yield from calma.instance_files(instance).values()
             elif beside := frequency_file(instance):
                 yield beside
 

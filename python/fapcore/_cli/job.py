@@ -18,7 +18,7 @@ from fapcore._cli.program import HARD_VIOLATIONS, end
 from fapcore._errors import InputError
 from fapcore._io import documents
 from fapcore._io.plans import check_plan_path
-from fapcore._io.sheets import _delimited
+from fapcore._io.sheets import as_delimited
 from fapcore._io.source import suffix_of
 from fapcore._report import words
 from fapcore._report.page import check_report_path
@@ -58,7 +58,7 @@ class Job:
             check_report_path(self.report)
         as_table = suffix_of(self.output) != ".json" if self.output else not self.as_json
         if as_table:
-            _delimited(([x] for x in map(str, problem.links) if not x.isprintable()), ",")
+            as_delimited(([x] for x in map(str, problem.links) if not x.isprintable()), ",")
 
     def run(self, search: Callable[..., Result]) -> None:
         """Search, and deliver. The slow extras come last, so that an interrupt skips only them."""
@@ -91,7 +91,7 @@ class Job:
             terminal.say_json(_members(result, with_plan=not self.output))
         elif not self.output and sys.stdout is not None:
             rows = [("link", "frequency"), *result.assignment.items()]
-            sys.stdout.buffer.write(_delimited(rows, ","))
+            sys.stdout.buffer.write(as_delimited(rows, ","))
             sys.stdout.buffer.flush()
 
     def _tell(self, lines: list[str]) -> None:

@@ -66,13 +66,13 @@ class Model:
         self.ticks = np.where(variables.columns < 0, -furthest, self.spectrum[variables.columns])
 
         self.heaviest_row = self._heaviest_row(terms, triples, charges.holds, renumbered)
-        self._weigh_up(terms, triples, charges.holds)
         narrow = self.heaviest_row < _NARROW_ROWS and self.absent + furthest < 2**31
         self.blocked = 2**30 if narrow else 2**62
         self.base = ~variables.allowed * (np.int32 if narrow else np.int64)(self.blocked)
         self._charge_holds(charges.holds, renumbered)
         self.terms = self._fold_terms(terms)
         self.triples = self._fold_triples(triples)
+        self._weigh_up(self.terms, self.triples, charges.holds)
         self.network = Network(self, simd_path() == "avx2")
 
     def new_state(self, rng: np.random.Generator) -> State:

@@ -25,7 +25,7 @@ _NEEDED = ("var", "dom", "ctr")
 _DEFAULT_PRICES = (0, 1000, 100, 10, 1)  # by level; level 0 is hard
 
 
-def _instance_files(path: Path) -> dict[str, Path]:
+def instance_files(path: Path) -> dict[str, Path]:
     """The files, by part, of the instance that `path` is the folder or one file of."""
     folder, own = is_folder(path), _part_and_tag(path)
     if not folder and own is None:
@@ -47,7 +47,7 @@ def _instance_files(path: Path) -> dict[str, Path]:
 
 def is_part(path: Path) -> bool:
     """Whether `path` is one of the files of a whole instance."""
-    return _is_whole(_instance_files(path))
+    return _is_whole(instance_files(path))
 
 
 def _is_whole(files: dict[str, Path]) -> bool:
@@ -56,7 +56,7 @@ def _is_whole(files: dict[str, Path]) -> bool:
 
 def read_calma(path: Path, options: Options, load: Callable[[Path], Source]) -> Problem:
     """The instance in a folder, or the one that a file belongs to."""
-    files = _instance_files(path)
+    files = instance_files(path)
     for part in _NEEDED:
         if part not in files:
             raise InputError(

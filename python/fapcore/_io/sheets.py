@@ -34,7 +34,7 @@ def write_table(
         if suffix == ".xlsx":
             save(file, workbook.workbook_bytes(sheet, table))
         else:
-            save(file, _delimited(table, "\t" if suffix == ".tsv" else ","))
+            save(file, as_delimited(table, "\t" if suffix == ".tsv" else ","))
 
 
 def check_table_path(path: PathLike, suffixes: Sequence[str] = TABLE_SUFFIXES) -> None:
@@ -63,7 +63,7 @@ def unguarded(grid: Grid, labels: list[str]) -> list[str]:
     return [x[1:] if x[0] == "'" and _GUARDED.match(x) else x for x in labels]
 
 
-def _delimited(rows: Iterable[Sequence[Any]], delimiter: str) -> bytes:
+def as_delimited(rows: Iterable[Sequence[Any]], delimiter: str) -> bytes:
     guarded = lru_cache(2**17)(_guarded)
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from fapcore._bounds.cost import raise_cost_bound
 from fapcore._engine.budget import ENDLESS, Budget
 from fapcore._engine.model import Model
+from fapcore._engine.run import Run
 from fapcore._engine.team import Team, cooperate
 from fapcore._errors import InputError, check_choice
 from fapcore._greedy import Greedy
@@ -15,6 +16,7 @@ from fapcore._methods import basic
 from fapcore._methods.classic import ClassicAnnealing, ClassicTabu
 from fapcore._methods.divide import Recipe, Search, divide_and_conquer, first_plan, seed_plan
 from fapcore._methods.orders import link_order
+from fapcore._model.problem import Problem
 from fapcore._params import (
     AnnealingParams,
     BacktrackingParams,
@@ -72,10 +74,9 @@ class Method:
             return isinstance(self._search(_PHASES.get(self.name, [self.name])[-1]), Tuned)
         return False
 
-    @property
-    def remote(self) -> bool:
-        """Whether the workers are an executor's, whose memory is not this machine's concern."""
-        return self.team is not cooperate
+    def compile(self, problem: Problem, run: Run) -> Model:
+        """The model, if this machine has the memory. An executor's workers use their own."""
+        return Model(problem, run.workers if self.team is cooperate else 1)
 
     def default_work(self, model: Model) -> float:
         """What to spend when the caller sets no limit: a few seconds, or more if very large."""

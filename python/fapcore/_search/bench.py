@@ -87,25 +87,6 @@ class Bench:
         self.state.rewind()
         self.descend(budget)
 
-    def anneal_softened(self, budget: Budget) -> None:
-        """Cool with the hard constraints made light, each weighted up only as far as it needs."""
-        ladder, state = self.ladder(budget), self.state
-        hot = ladder.warm * self.between(1.4, 2.4)
-        flat = self.between(0.08, 0.3) * hot / self.model.typical
-        sweeps = self._sweeps(swaps=4, weighting=Weighting(0, flat, self.between(3000, 40000)))
-        self._surcharges.soften(self.model.rigid, math.ceil(hot * self.between(3, 6)))
-        cooling = budget.part(0.9)
-        schedule = np.geomspace(hot, min(ladder.cold, hot / 5) / 2, _steps(budget, self.model))
-        for step, temperature in enumerate(schedule):
-            sweeps.hot = sweeps.cold = temperature
-            cooling.part(1 / (len(schedule) - step + 0.5)).drive(sweeps.start(self._shuffled()))
-            if step == len(schedule) * 3 // 4:
-                self._forget(budget)
-        sweeps.stop()
-        state.rewind()
-        self._mend(budget.whole.part(0.5, work=self.unit))
-        self.anneal(ladder.cold, budget)
-
     def anneal_weighted(self, weighting: Weighting, budget: Budget) -> None:
         """Anneal at one temperature, while surcharges push out the conflicts that stay."""
         temperature = self.between(0.003, 0.04) * self.model.typical

@@ -33,9 +33,13 @@ def _reweight(bench: Bench, budget: Budget) -> None:
 
 
 def _anneal(bench: Bench, budget: Budget) -> None:
-    hot = bench.ladder(budget).melted
+    hot = bench.ladder(budget).melted * bench.between(1, 3)
     bench.scramble()
     bench.anneal(hot, budget)
+
+
+def _anneal_warm(bench: Bench, budget: Budget) -> None:
+    bench.anneal(bench.ladder(budget).warm * bench.between(0.7, 1.8), budget)
 
 
 def anneal_splice(bench: Bench, budget: Budget) -> None:
@@ -52,7 +56,7 @@ def _reheat(bench: Bench, budget: Budget) -> None:
 
 def _anneal_weighted(bench: Bench, budget: Budget) -> None:
     boost, flat = bench.between(0.1, 0.5), bench.between(0.02, 0.1)
-    bench.anneal_weighted(Weighting(boost, flat, bench.between(300, 5000)), budget)
+    bench.anneal_weighted(Weighting(boost, flat, bench.between(1500, 8000)), budget)
 
 
 def _anneal_weighted_anew(bench: Bench, budget: Budget) -> None:
@@ -74,8 +78,7 @@ def chase(bench: Bench, budget: Budget, *, tabu: bool) -> None:
 BUILDERS: dict[str, Part] = {
     "weighted anneal": _anneal_weighted_anew,
     "anneal": _anneal,
-    "warm anneal": lambda bench, budget: bench.anneal(bench.ladder(budget).warm, budget),
-    "softened anneal": Bench.anneal_softened,
+    "warm anneal": _anneal_warm,
     "persistent tabu": _persist,
     "tabu": _tabu,
 }
@@ -97,8 +100,6 @@ AUTO_PARTS = ALL_PARTS - {"tabu"}
 
 def suited(parts: frozenset[str], model: Model) -> frozenset[str]:
     """Those of `parts` that can help with this problem."""
-    if not model.has_two_tiers:
-        parts -= {"softened anneal"}
     if model.size < _REGIONAL and model.present_plan is None:
         parts -= {"tabu regions", "anneal regions"}
     return parts

@@ -105,9 +105,10 @@ class Fitter:
         """Backtrack in the subsets `smaller` than the best plan, and end the run if none fits."""
         while gained := self._exhaust(smaller(self.measure(self.values))):
             pass
-        closed = len(self.budget.meter.run.problem._arrays.spectrum) > 0
-        # Of an open spectrum the model has a part only, which a lower order might leave.
-        if gained is not None and (closed or self.objective == "span"):
+        arrays = self.budget.meter.run.problem._arrays
+        # The model has only a part of an open spectrum, which is enough for a span that shifts.
+        complete = len(arrays.spectrum) or (self.objective == "span" and not len(arrays.holds))
+        if gained is not None and complete:
             self.budget.meter.run.stop("optimal")
         return gained is not None
 

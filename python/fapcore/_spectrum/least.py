@@ -45,7 +45,7 @@ def least_spectrum(run: Run, method: Method) -> Budget:
     )
     run.lower_bound = getattr(bounds, run.objective)
     with run.stage("clean plan"):
-        model = _first_model(run, bounds.span)
+        model = _first_model(run, method, bounds.span)
         budget = Budget.of(run, model, method.default_work(model))
         if not run.clean and not budget.spent:
             with run.until_clean():
@@ -55,7 +55,7 @@ def least_spectrum(run: Run, method: Method) -> Budget:
         return budget
     assert run.best is not None
     with run.stage(f"least {run.objective}"):
-        budget = budget.on(model := Model(_counted(model.problem, run), run.workers))
+        budget = budget.on(model := method.compile(_counted(model.problem, run), run))
         kind = SpanSearcher if run.objective == "span" else OrderSearcher
         workers: list[Worker] = [kind(rng) for rng in run.rng.spawn(run.workers)]
         values = model.values(run.best.plan)
@@ -64,11 +64,11 @@ def least_spectrum(run: Run, method: Method) -> Budget:
     return budget
 
 
-def _first_model(run: Run, least_span: float) -> Model:
+def _first_model(run: Run, method: Method, least_span: float) -> Model:
     """Offer a greedy plan on the lowest frequencies, opening channels until it is clean."""
     arrays = run.problem._arrays
     if len(arrays.spectrum):
-        return _pack(run, run.problem)
+        return _pack(run, method.compile(run.problem, run))
     unit, pairs = 10**arrays.decimals, arrays.pairs
     widest = -(-int(pairs.distance.max(initial=1)) // unit)
     plain = (pairs.kind <= Kind.RELATIVE).all() and not len(arrays.triples) + len(arrays.holds)
@@ -80,10 +80,11 @@ def _first_model(run: Run, least_span: float) -> Model:
         max(np.bincount(pairs.a, shut_out, links) + np.bincount(pairs.b, shut_out, links))
     )
     given = np.concatenate([arrays.holds.frequency, run.start[0] if run.start else [0]])
-    count = max(int(min(2 * least_span / step, enough)), int(given.max()) // unit, 8)
+    count = max(int(min(2 * least_span / step, enough)), 8) + int(given.max()) // unit
     while True:
         check_size("frequencies", count)
-        model = _pack(run, _on_spectrum(run.problem, (1 + step * np.arange(count)) * unit))
+        opened = _on_spectrum(run.problem, (1 + step * np.arange(count)) * unit)
+        model = _pack(run, method.compile(opened, run))
         if (
             run.clean
             or count > enough << _MOST_DOUBLINGS
@@ -93,8 +94,7 @@ def _first_model(run: Run, least_span: float) -> Model:
         count *= 2
 
 
-def _pack(run: Run, problem: Problem) -> Model:
-    model = Model(problem, run.workers)
+def _pack(run: Run, model: Model) -> Model:
     state, order = model.new_state(run.rng), link_order(model, GreedyParams("separation"), run.rng)
     build(state, Greedy(state, "smallest"), order, Budget.of(run, model))
     return model

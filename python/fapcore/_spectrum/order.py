@@ -31,6 +31,7 @@ class OrderSearcher:
 
     def advance(self, plans: list[Array], budget: Budget) -> Array:
         fitter = Fitter(plans, self.rng, budget)
+        _thin_out(fitter, budget)
         while not budget.spent:
             gained = fitter.catch_up() or self._trade(fitter, budget)
             self.failures = 0 if gained else self.failures + 1
@@ -93,6 +94,20 @@ class OrderSearcher:
                     trial[column] = True
         fitter.budget.charge(100_000)
         return trial if trial.sum() <= most else None
+
+
+def _thin_out(fitter: Fitter, budget: Budget) -> None:
+    """Take the easy gains in large steps, keeping frequencies spread as the plan spreads them."""
+    share = 0.4
+    while not budget.spent and share * (order := fitter.measure(fitter.values)) >= 4:
+        used = np.flatnonzero(fitter.used(fitter.values))
+        usable = np.zeros(len(fitter.model.spectrum), np.bool_)
+        usable[used[np.linspace(0, order - 1, int(order * (1 - share))).astype(np.intp)]] = True
+        if fitter.possible(usable):
+            fitter.narrow(usable, fitter.values)
+            fitter.bench.persist(budget.part(work=fitter.unit))
+        if not fitter.harvest():
+            share /= 2
 
 
 def _subsets(size: int, count: int) -> Iterator[Array]:

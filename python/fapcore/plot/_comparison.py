@@ -7,7 +7,7 @@ from itertools import cycle
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from fapcore._compare import _MEASURES, Comparison
+from fapcore._compare import MEASURES, Comparison
 from fapcore._errors import InputError, check_choice
 from fapcore.plot._canvas import PALETTE, RED, axes, figure_of, legend, literal, shortened
 
@@ -37,10 +37,10 @@ def comparison(compared: Comparison, measure: str = "cost", *, ax: Axes | None =
     """
     if not isinstance(compared, Comparison) or not compared.trials:
         raise InputError("expected the Comparison that fapcore.compare returns")
-    check_choice("measure", measure, _MEASURES)
+    check_choice("measure", measure, MEASURES)
     runs: dict[str, dict[str, list[tuple[float, int]]]] = defaultdict(lambda: defaultdict(list))
     for trial in compared.trials:
-        run = getattr(trial, _MEASURES[measure]), trial.hard_violations
+        run = getattr(trial, MEASURES[measure]), trial.hard_violations
         runs[trial.instance][trial.method].append(run)
     methods, several = list(dict.fromkeys(t.method for t in compared.trials)), len(runs) > 1
     names, pitch = list(runs) if several else methods, 0.12 + 0.09 * len(methods)
