@@ -62,6 +62,22 @@ class ByNews:
 
 
 @dataclass
+class ByWins:
+    """Gives a search from a tenth to nine tenths of the work, by its part in the latest gains."""
+
+    wins: float = 0.5
+    credit: float = 0
+
+    @property
+    def due(self) -> bool:
+        return self.credit >= 0
+
+    def learn(self, its_turn: bool, gained: bool, work: float) -> None:
+        self.credit += work * (0.1 + 0.8 * self.wins - its_turn)
+        self.wins += 0.3 * gained * (its_turn - self.wins)
+
+
+@dataclass
 class ByResult:
     """Shares work among builders, each at several lengths, by the best plans that they reach.
 

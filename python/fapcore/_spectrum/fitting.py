@@ -74,7 +74,7 @@ class Fitter:
         single = model.variables.lead_layout == 0
         low = np.where(single, inside[0], 0).astype(np.int32)
         high = np.where(single, inside[-1] + 1, model.variables.values).astype(np.int32)
-        work = state.work
+        work, self.window = state.work, None
         state.confine(low, high, self.banned(usable).view(np.uint8))
         if start is not None:
             state.assign(model.everything, start)

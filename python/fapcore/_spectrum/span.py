@@ -10,7 +10,7 @@ import numpy as np
 from fapcore._engine.budget import Budget
 from fapcore._model.ticks import Array
 from fapcore._search.bench import Bench
-from fapcore._search.shares import ByResult
+from fapcore._search.shares import ByResult, ByWins
 from fapcore._spectrum.cells import Cells, find_cells
 from fapcore._spectrum.fitting import Fitter, proof_fitter
 
@@ -38,6 +38,7 @@ class SpanSearcher:
     span: int = -1
     tries: dict[Window, tuple[float, int]] = field(default_factory=dict)
     searches: ByResult = field(default_factory=lambda: ByResult(list(_SEARCHES)))
+    packing: ByWins = field(default_factory=ByWins)
 
     @staticmethod
     def proves(values: Array, budget: Budget) -> bool:
@@ -49,17 +50,26 @@ class SpanSearcher:
 
     def advance(self, plans: list[Array], budget: Budget) -> Array:
         fitter = Fitter(plans, self.rng, budget)
-        if cells := find_cells(fitter.model, fitter.state):
-            _pack(fitter, cells, budget.part(0.8))
+        cells = find_cells(fitter.model, fitter.state)
         while not budget.spent:
             fitter.catch_up()
-            if fitter.measure(fitter.values) != self.span:
-                _squeeze(fitter, budget)
-                self._start_over(fitter)
-            if not self.tries:
+            before, began = fitter.values, budget.meter.work
+            packing = cells is not None and self.packing.due
+            if cells and packing:
+                cells = _pack(fitter, cells, budget)
+            elif not self._repair(fitter, budget):
                 break
-            self._attempt(fitter, budget)
+            self.packing.learn(packing, fitter.values is not before, budget.meter.work - began)
         return fitter.values
+
+    def _repair(self, fitter: Fitter, budget: Budget) -> bool:
+        """One attempt on a narrower window; False if there is none."""
+        if fitter.measure(fitter.values) != self.span:
+            _squeeze(fitter, budget)
+            self._start_over(fitter)
+        elif self.tries:
+            self._attempt(fitter, budget)
+        return bool(self.tries)
 
     def _start_over(self, fitter: Fitter) -> None:
         self.span = fitter.measure(fitter.values)
@@ -93,18 +103,16 @@ def _squeeze(fitter: Fitter, budget: Budget) -> None:
         step = 2 * step if fitter.harvest() else step // 4
 
 
-def _pack(fitter: Fitter, cells: Cells, budget: Budget) -> None:
-    """Search over packings, each time for one channel less than the best plan."""
+def _pack(fitter: Fitter, cells: Cells, budget: Budget) -> Cells | None:
+    """Search over packings for one channel less than the best plan; return `cells` if of use."""
     packing, model = cells.packing, fitter.model
-    while not budget.spent:
-        fitter.catch_up()
-        packing.goal = fitter.measure(fitter.values) // model.spacing - 1
-        packing.temperature = fitter.bench.between(0.3, 3)
-        budget.part(work=30_000_000).drive(packing.start(model.everything), target=-1)
-        if packing.finished:
-            fitter.narrow(np.ones(len(model.spectrum), np.bool_), cells.values())
-            if not fitter.harvest():
-                return
+    packing.goal = fitter.measure(fitter.values) // model.spacing - 1
+    packing.temperature = fitter.bench.between(0.3, 3)
+    budget.part(work=30_000_000).drive(packing.start(model.everything), target=-1)
+    if not packing.finished:
+        return cells
+    fitter.narrow(np.ones(len(model.spectrum), np.bool_), cells.values())
+    return cells if fitter.harvest() else None
 
 
 def _windows(fitter: Fitter, width: int) -> list[Window]:
