@@ -18,6 +18,12 @@ SITES = [
     "Ferry",
     "Tower",
 ]
+LATER_ROWS = """\
+Summit-3,Summit-1,15,,
+Summit-3,Summit-2,15,,
+Summit-3,Depot-1,2,,
+,,,blocked,300
+"""
 
 
 def make_examples(folder: Path) -> None:
@@ -41,6 +47,8 @@ def make_network(folder: Path) -> None:
         names[link] = f"{site}-{count}"
     lines = [f"{names[a]},{names[b]},{separation}\n" for a, b, separation in rows]
     (folder / "network.csv").write_text("link_a,link_b,separation\n" + "".join(lines))
+    later = "link_a,link_b,separation,type,frequency\n" + "".join(lines).replace("\n", ",,\n")
+    (folder / "network-later.csv").write_text(later + LATER_ROWS)
     (folder / "frequencies.txt").write_text("".join(f"{f}\n" for f in problem.frequencies))
 
 

@@ -1,4 +1,4 @@
-"""The tutorial's and the README's examples run as they are written."""
+"""The manual's examples run as they are written."""
 
 import re
 import shlex
@@ -23,7 +23,7 @@ def run_command(line):
         Path(words[end + 1]).write_bytes(done.stdout_bytes)
 
 
-@pytest.mark.parametrize("page", ["docs/tutorial.md", "README.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/api.md"])
 def test_the_examples_on_a_page_run_in_order(page, tmp_path, monkeypatch):
     for folder in tmp_path, tmp_path / "examples":  # a page may start inside it or above it
         shutil.copytree(ROOT / "examples", folder, dirs_exist_ok=True)
