@@ -12,6 +12,14 @@ from fapcore._surcharges cimport Surcharges, active
 
 import numpy as np
 
+cdef enum:
+    QUANTILE_BITS = 10
+
+# Every decision waits for its exponential draw, and looking one up is far quicker.
+cdef double quantiles[1 << QUANTILE_BITS]
+for quantile in range(1 << QUANTILE_BITS):
+    quantiles[quantile] = exponential((2 * quantile + 1) << (31 - QUANTILE_BITS))
+
 
 @cython.final
 cdef class Sweeps(Kernel):
@@ -65,36 +73,48 @@ cdef class Sweeps(Kernel):
 
     cdef void visit(self, int var) noexcept nogil:
         cdef int64_t rise = self.rise(<uint32_t>draw(&self.state.stream))
-        cdef int value = pick_other(self.state, var, paid(self.state, var) + rise), _
+        cdef int value = pick_other(self.state, var, paid(self.state, var) + rise)
         # The small constant keeps the running mean clear of slow subnormal floats.
         self.ease[var] += 0.06 * ((value >= 0) + 0.001 - self.ease[var])
         self.resting[var] = self.rest * self.ease[var] * self.ease[var] - 1
         if value >= 0:
             step_to(self.state, var, value)
-        elif degree(self.state.net, var):
-            for _ in range(self.swaps):
-                if self.swap(var, draw(&self.state.stream)):
+        elif self.swaps and degree(self.state.net, var):
+            self.try_swaps(var)
+
+    cdef inline void try_swaps(self, int var) noexcept nogil:
+        cdef const Neighbour* neighbours = neighbours_of(self.state.net, var)
+        cdef const Neighbour* other
+        cdef uint64_t stream = draw(&self.state.stream), count = degree(self.state.net, var), random
+        cdef int here = self.state.value[var], there, _
+        cdef int64_t now = paid(self.state, var), ceiling = self.state.ceiling
+        cdef int64_t mine, theirs, least, rise
+        self.state.work += 8 * self.swaps
+        for _ in range(self.swaps):
+            random = draw(&stream)
+            other = neighbours + (((random >> 32) * count) >> 32)
+            there, rise = self.state.value[other.var], self.rise(<uint32_t>random)
+            mine, theirs = cell(self.state, var, there), cell(self.state, other.var, here)
+            # Both cells count the two on one frequency, which a swap avoids. That gives a cheap
+            # first test, made as one branch because it is rarely passed.
+            mine, theirs = min(mine, ceiling), min(theirs, ceiling)
+            least = mine - now + theirs - cell(self.state, other.var, there) - 2 * other.clash
+            if (least <= rise) & (there != here) & (max(mine, theirs) < ceiling):
+                if self.swap(var, other.var, rise):
                     break
 
-    cdef bint swap(self, int var, uint64_t random) noexcept nogil:
-        cdef const Neighbour* other = neighbours_of(self.state.net, var)
-        other += ((random >> 32) * degree(self.state.net, var)) >> 32
-        cdef int here = self.state.value[var], there = self.state.value[other.var]
-        cdef int64_t mine = cell(self.state, var, there), theirs = cell(self.state, other.var, here)
-        self.state.work += 8
-        if there == here or max(mine, theirs) >= self.state.ceiling:
-            return False
-        # Both cells count the two on one frequency, which a swap avoids: a cheap first test.
-        cdef int64_t rise = self.rise(<uint32_t>random), clash = other.clash
-        mine -= paid(self.state, var)
-        if (mine - clash) + (theirs - paid(self.state, other.var) - clash) > rise:
-            return False
+    cdef bint swap(self, int var, int other, int64_t rise) noexcept nogil:
+        """Exchange two values if that costs at most `rise`."""
+        cdef int here = self.state.value[var], there = self.state.value[other]
+        rise -= cell(self.state, var, there) - paid(self.state, var)
         self.state.move(var, there)
-        if mine + cell(self.state, other.var, here) - paid(self.state, other.var) > rise:
+        if cell(self.state, other, here) - paid(self.state, other) > rise:
             self.state.move(var, here)
             return False
-        step_to(self.state, other.var, here)
+        step_to(self.state, other, here)
         return True
 
     cdef inline int64_t rise(self, uint32_t random) noexcept nogil:
-        return <int64_t>min(self.temperature * exponential(random), 1e18)
+        cdef uint32_t quantile = random >> (32 - QUANTILE_BITS)
+        cdef double size = quantiles[quantile] if quantile else exponential(random)
+        return <int64_t>min(self.temperature * size, 1e18)

@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #define FAP_BLOCK 8 /* rows and windows are whole blocks of cells */
+#define FAP_SHORT_ROW 128 /* up to here, a move works out its gaps once for all its arcs */
 
 /* One constraint as a neighbour sees it: weight * shortfall if ramp, else weight once. */
 typedef struct {

@@ -28,21 +28,36 @@ TARGET static inline void NAME(charge)(const fap_table *table, const fap_arc *ar
     }
 }
 
+/* What a row gains when the gaps to its cells change from `before` to `after`. */
+TARGET static inline VEC NAME(change)(VEC before, VEC after, VEC distance, VEC weight, int ramp) {
+    if (ramp) return OP(mul, OP(sub, OP(min, before, distance), OP(min, after, distance)), weight);
+    return OP(sub, OP(both, OP(above, distance, after), weight),
+              OP(both, OP(above, distance, before), weight));
+}
+
+/* `gaps`, if given, holds the gaps before and after to each cell of the first layout. With
+ * them a whole row is so cheap that two windows only pay where they are much shorter. */
 TARGET static inline void NAME(shift_arc)(const fap_table *table, const fap_arc *arc, int from,
-                                          int to, VEC left, VEC taken, int ramp) {
+                                          int to, VEC left, VEC taken, const CELL *gaps, int ramp) {
     int length = (2 * arc->reach + FAP_BLOCK) & -FAP_BLOCK, stride = table->stride;
-    if (2 * length <= stride) {
+    CELL *row = (CELL *)table->cells + (size_t)arc->var * stride;
+    VEC distance = ALL(arc->distance), weight = ALL(arc->weight);
+    if (gaps && !arc->layout && 5 * length > stride) {
+        for (int k = 0; k < stride; k += LANES) {
+            VEC before = LOAD(gaps + k), after = LOAD(gaps + FAP_SHORT_ROW + k);
+            VEC change = NAME(change)(before, after, distance, weight, ramp);
+            STORE(row + k, OP(add, LOAD(row + k), change));
+        }
+    } else if (2 * length > stride) {
+        const CELL *ticks = (const CELL *)table->ticks + arc->layout;
+        for (int k = 0; k < stride; k += LANES) {
+            VEC before = OP(gap, LOAD(ticks + k), left), after = OP(gap, LOAD(ticks + k), taken);
+            VEC change = NAME(change)(before, after, distance, weight, ramp);
+            STORE(row + k, OP(add, LOAD(row + k), change));
+        }
+    } else {
         if (from >= 0) NAME(charge)(table, arc, length, from, -arc->weight, ramp);
         if (to >= 0) NAME(charge)(table, arc, length, to, arc->weight, ramp);
-        return;
-    }
-    CELL *row = (CELL *)table->cells + (size_t)arc->var * stride;
-    const CELL *ticks = (const CELL *)table->ticks + arc->layout;
-    VEC distance = ALL(arc->distance), weight = ALL(arc->weight);
-    for (int k = 0; k < stride; k += LANES) {
-        VEC gain = NAME(price)(LOAD(ticks + k), left, distance, weight, ramp);
-        VEC loss = NAME(price)(LOAD(ticks + k), taken, distance, weight, ramp);
-        STORE(row + k, OP(add, LOAD(row + k), OP(sub, loss, gain)));
     }
 }
 
@@ -52,10 +67,16 @@ TARGET static void NAME(shift)(const fap_table *shared, const fap_arc *arcs, int
     const CELL *ticks = (const CELL *)table.ticks;
     VEC left = ALL(from < 0 ? table.absent : ticks[from]);
     VEC taken = ALL(to < 0 ? table.absent : ticks[to]);
+    VEC space[2 * FAP_SHORT_ROW / LANES];
+    CELL *gaps = count > 3 && table.stride <= FAP_SHORT_ROW ? (CELL *)space : NULL;
+    for (int k = 0; gaps && k < table.stride; k += LANES) {
+        STORE(gaps + k, OP(gap, LOAD(ticks + k), left));
+        STORE(gaps + FAP_SHORT_ROW + k, OP(gap, LOAD(ticks + k), taken));
+    }
     for (int i = 0; i < count; i++) {
         const fap_arc arc = arcs[i];
-        if (arc.ramp) NAME(shift_arc)(&table, &arc, from, to, left, taken, 1);
-        else NAME(shift_arc)(&table, &arc, from, to, left, taken, 0);
+        if (arc.ramp) NAME(shift_arc)(&table, &arc, from, to, left, taken, gaps, 1);
+        else NAME(shift_arc)(&table, &arc, from, to, left, taken, gaps, 0);
     }
 }
 

@@ -71,6 +71,7 @@ class Run:
         self.meter: Meter | None = None
         self.stop_reason: str | None = None
         self.stages: list[Stage] = []
+        self._target: tuple[Model | None, float, int] = None, 0, 0
         self._history: list[Progress] = []
         self._news: deque[Progress] = deque()
         self._lock, self._owner = threading.Lock(), threading.get_ident()
@@ -110,7 +111,10 @@ class Run:
         """The kernel cost at which a search of `model` has nothing more to find."""
         if self.objective != "interference" or not model.exact:
             return 0
-        return model.total(max(self.lower_bound, self.settings.target_cost or 0))
+        cost, known = max(self.lower_bound, self.settings.target_cost or 0), self._target
+        if known[0] is not model or known[1] != cost:  # every slice asks, and fractions are slow
+            self._target = known = model, cost, model.total(cost)
+        return known[2]
 
     def verdict(self, figures: Progress) -> str | None:
         """Why a plan with these figures ends the search, if it does."""

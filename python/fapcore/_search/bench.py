@@ -191,7 +191,8 @@ class Bench:
 
     def _shuffled(self) -> Array:
         """The scope from a random place on, so that short slices do not favour its start."""
-        return np.roll(self.scope, self.rng.integers(len(self.scope)))
+        start = int(self.rng.random() * len(self.scope))
+        return np.concatenate([self.scope[start:], self.scope[:start]])
 
     def _sweeps(
         self,
