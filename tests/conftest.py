@@ -1,4 +1,6 @@
+import random
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -16,3 +18,10 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public instances are not in ../shared/data")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def repeatable_seeds(monkeypatch):
+    """A solve that is given no seed draws the same ones in every run of a test."""
+    draws = SimpleNamespace(randbits=random.Random(0).getrandbits)
+    monkeypatch.setattr("fapcore._engine.run.secrets", draws)

@@ -64,7 +64,7 @@ def test_a_nonsense_setting_is_refused(settings):
 def test_the_examples_are_what_the_generator_makes(tmp_path):
     runpy.run_path(str(EXAMPLES / "make.py"))["make_examples"](tmp_path)
     made = {file.name: file.read_text() for file in tmp_path.iterdir()}
-    assert len(made) == 6
+    assert len(made) == 7
     assert made == {name: (EXAMPLES / name).read_text() for name in made}
 
 

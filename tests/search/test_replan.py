@@ -58,8 +58,10 @@ def test_changes_list_the_links_that_moved_came_and_went():
 def test_kept_links_never_move_and_a_cap_holds_on_a_larger_network():
     old = fapcore.solve(crowded(), method="greedy")
     keep = list(old.assignment)[:30]
-    result = fapcore.replan(old.problem, old, keep=keep, max_changes=6, max_iterations=300_000)
-    assert len(retuned(result)) == 6 and not set(retuned(result)) & set(keep)
+    limits = {"seed": 1, "workers": 2, "max_iterations": 300_000}
+    assert len(retuned(fapcore.replan(old.problem, old, keep=keep, **limits))) > 6
+    result = fapcore.replan(old.problem, old, keep=keep, max_changes=6, **limits)
+    assert len(retuned(result)) <= 6 and not set(retuned(result)) & set(keep)
     assert result.cost < old.cost and result.history[-1].cost == result.cost
 
 
