@@ -47,14 +47,17 @@ def load(name: str) -> fapcore.Problem:
     return fapcore.read(public_path(name), channels=_PUBLIC[name][1])
 
 
-def experiment_parser(name: str, description: str | None) -> argparse.ArgumentParser:
-    """The arguments that every experiment on a data folder takes."""
+def experiment_parser(
+    name: str, description: str | None, *, runs: bool = True
+) -> argparse.ArgumentParser:
+    """The arguments of an experiment on a data folder, and those for long `runs`."""
     parser = argparse.ArgumentParser(f"python -m benchmarks.{name}", description=description)
     add = parser.add_argument
     add("data", nargs="?", type=_folder, default=DATA, help="the folder of public instances")
     add("--rows", nargs="+", default=[""], metavar="PATTERN", help="parts of instances' names")
-    add("--jobs", type=int, default=1, help="runs side by side (default 1)")
-    add("--output", type=Path, default=Path("build", name), help="folder (default %(default)s)")
+    if runs:
+        add("--jobs", type=int, default=1, help="runs side by side (default 1)")
+        add("--output", type=Path, default=Path("build", name), help="folder (default %(default)s)")
     return parser
 
 
