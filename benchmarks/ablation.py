@@ -26,18 +26,21 @@ class Trial(NamedTuple):
     removed: tuple[str, ...]
     instance: str
     method: str = "auto"
-    work: float = 6e8  # about a second
+    work: float = 6e8  # a second or two
 
 
 WEIGHTING = ("weighted anneal", "anneal reweighting", "persistent tabu", "tabu reweighting")
 TRIALS = [
     Trial(("anneal",), "P06-5"),
+    Trial(("anneal",), "b06", work=1.2e9),
     Trial(("warm anneal",), "Test282"),
     Trial(WEIGHTING, "graph11"),
     Trial(("anneal regions", "tabu regions"), "large"),
+    Trial(("anneal regions", "tabu regions"), "large", work=2.4e9),
     Trial(("reanneal",), "large"),
     Trial(("fusion",), "large"),
     Trial(("spliced anneal",), "95-17", work=5e9),
+    Trial(("spliced anneal",), "b06", work=1.2e9),
     Trial(("chase",), "b09"),
     Trial(("swaps",), "K"),
     Trial(("components",), "islands"),
@@ -76,7 +79,7 @@ def cost(trial: Trial, seed: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.ablation", description=__doc__)
-    parser.add_argument("--seeds", type=int, default=12)
+    parser.add_argument("--seeds", type=int, default=8)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--rows", nargs="+", default=[""], help="parts of the parts' names")
     args = parser.parse_args()
@@ -92,10 +95,10 @@ def main() -> None:
         costs = np.array([[run.result() for run in runs[side]] for side in pair])
         error = math.sqrt(costs.var(axis=1, ddof=1).sum() / args.seeds)
         means = (f"{mean:.5g}" for mean in costs.mean(axis=1))
-        rows.append(
-            [", ".join(trial.removed), trial.method, trial.instance, *means, f"{error:.3g}"]
-        )
-    print(table(["Removed", "Method", "Instance", "With", "Without", "Standard error"], rows))
+        names = [", ".join(trial.removed), trial.method, trial.instance]
+        rows.append([*names, f"{trial.work / 1e9:g}", *means, f"{error:.3g}"])
+    heads = ["Removed", "Method", "Instance", "Work", "With", "Without", "Standard error"]
+    print(table(heads, rows))
 
 
 if __name__ == "__main__":
