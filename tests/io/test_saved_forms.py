@@ -18,7 +18,7 @@ RESAVED = {
     "no last line end": lambda text: text.rstrip(),
     "empty lines": lambda text: text.replace("\n", "\n \n"),
     "comment in a code page": lambda text: ("# Zürich, 1998\n" + text).encode("cp1252"),
-    "title": lambda text: "Northern network, issue 2\n\n" + text,
+    "title": lambda text: "Northern network, edition 2\n\n" + text,
     "trailing nul": lambda text: text + "\x1a\0",
     "gzip": lambda text: gzip.compress(text.encode()),
 }
