@@ -61,7 +61,7 @@ def test_kept_links_never_move_and_a_cap_holds_on_a_larger_network():
     limits = {"seed": 1, "workers": 2, "max_iterations": 300_000}
     assert len(retuned(fapcore.replan(old.problem, old, keep=keep, **limits))) > 6
     result = fapcore.replan(old.problem, old, keep=keep, max_changes=6, **limits)
-    assert len(retuned(result)) <= 6 and not set(retuned(result)) & set(keep)
+    assert len(retuned(result)) == 6 and not set(retuned(result)) & set(keep)
     assert result.cost < old.cost and result.history[-1].cost == result.cost
 
 
