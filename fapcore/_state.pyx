@@ -25,7 +25,7 @@ cdef class State:
     def __init__(self, Network net, uint64_t seed):
         self.net, self.rows, self.wide, self.stream = net, net.rows, net.wide, seed
         self.ceiling, self.best_cost = net.blocked // 2, INT64_MAX
-        self.storage = _aligned_copy(net.base)
+        self.storage = aligned_copy(net.base)
         self.table.cells = <void*><uintptr_t>self.storage.ctypes.data
         self.table.ticks = <void*><uintptr_t>net.cell_ticks.ctypes.data
         self.table.absent, self.table.spacing = net.absent, net.spacing
@@ -140,7 +140,8 @@ cdef class State:
         self.record()
 
 
-cdef _aligned_copy(base):
+def aligned_copy(base):
+    """A copy of an array that starts on a cache line, with a spare line on each side."""
     buffer = np.zeros(base.nbytes + 3 * ALIGNMENT, np.uint8)
     start = ALIGNMENT + -buffer.ctypes.data % ALIGNMENT
     cells = buffer[start:start + base.nbytes].view(base.dtype).reshape(base.shape)

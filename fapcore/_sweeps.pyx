@@ -47,6 +47,11 @@ cdef class Sweeps(Kernel):
         self.surcharges = surcharges
         self.ease, self.resting = np.zeros((2, self.state.net.size), np.float32)
 
+    def set_temperature(self, double temperature):
+        """Go on at `temperature`, without cooling."""
+        self.hot = self.cold = self.temperature = temperature
+        self.cooling = 1
+
     cdef void begin(self) noexcept nogil:
         self.temperature, self.left, self.place = self.hot, self.sweeps, 0
         self.cooling = pow(self.cold / self.hot, 1.0 / max(self.sweeps - 1, 1))

@@ -76,6 +76,10 @@ class Budget:
         return self.root or self
 
     @property
+    def work_left(self) -> float:
+        return self.last_work - self.meter.work
+
+    @property
     def halted(self) -> bool:
         """Whether the run is over, whatever is left of this budget."""
         return self.meter.satisfied or self.meter.run.halted
@@ -101,7 +105,7 @@ class Budget:
             meter,
             deadline,
             meter.iterations + share * (self.last_iteration - meter.iterations),
-            meter.work + min(work, share * (self.last_work - meter.work)),
+            meter.work + min(work, share * self.work_left),
             self.whole,
         )
 
@@ -110,7 +114,7 @@ class Budget:
         meter = self.meter
         iterations = (self.last_iteration - meter.iterations) / threads
         iterations = iterations // 1 if iterations < math.inf else iterations
-        limits = self.deadline, iterations, self.last_work - meter.work
+        limits = self.deadline, iterations, self.work_left
         return [Budget(Meter(meter.run, meter.model), *limits) for _ in range(threads)]
 
     def join(self, parts: list[Budget]) -> None:
@@ -146,7 +150,7 @@ class Budget:
             work = state.work
             try:
                 meter.iterations += kernel.run(
-                    iterations, math.ceil(min(self.last_work - meter.work, stretch)), target
+                    iterations, math.ceil(min(self.work_left, stretch)), target
                 )
             finally:  # Ctrl-C lands here, and must not lose the slice's gains
                 meter.work += state.work - work + 50

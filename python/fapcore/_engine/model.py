@@ -11,6 +11,7 @@ import numpy as np
 
 from fapcore._engine.charges import Terms, find_charges
 from fapcore._engine.memory import check_memory
+from fapcore._engine.tiling import Tiling, find_tiling
 from fapcore._engine.variables import find_variables
 from fapcore._errors import InputError, check_choice
 from fapcore._model.evaluate import score
@@ -73,7 +74,8 @@ class Model:
         self.terms = self._fold_terms(terms)
         self.triples = self._fold_triples(triples)
         self._weigh_up(self.terms, self.triples, charges.holds)
-        self.network = Network(self, simd_path() == "avx2")
+        self.vector = simd_path() == "avx2"
+        self.network = Network(self, self.vector)
 
     def new_state(self, rng: np.random.Generator) -> State:
         """An empty plan with a random stream of its own."""
@@ -116,6 +118,11 @@ class Model:
         plan = np.zeros(links, np.int64)
         plan[holds.link] = holds.frequency
         return self.values(plan, np.bincount(holds.link, minlength=links) > 0)
+
+    @cached_property
+    def tiling(self) -> Tiling | None:
+        """The layout for quicker annealing, where there is one."""
+        return find_tiling(self)
 
     @cached_property
     def _structure(self) -> tuple[Array, Array]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +14,18 @@ import numpy as np
 from fapcore._descent import SteepestDescent
 from fapcore._engine.budget import ENDLESS, Budget
 from fapcore._engine.model import Model
+from fapcore._engine.tiling import Tiling
 from fapcore._fusion import Fusion
 from fapcore._kernel import Kernel
 from fapcore._model.ticks import Array
 from fapcore._regions import Regions
 from fapcore._repair import Repair
+from fapcore._search.core import Core
 from fapcore._search.ladder import Ladder, measure_ladder
-from fapcore._search.population import Population
 from fapcore._state import State
 from fapcore._surcharges import Surcharges
 from fapcore._sweeps import Sweeps
+from fapcore._tiled_sweeps import TiledSweeps
 
 _STEPS = 48  # into which a long run's schedule is cut
 _REST = 20
@@ -45,8 +48,9 @@ class Bench:
     rng: np.random.Generator
     scope: Array
     known_ladder: Ladder | None = None
-    population: Population = field(default_factory=Population)
     swaps: bool = True
+    tiles: bool = True
+    core: Core | None = None
 
     @property
     def unit(self) -> int:
@@ -71,21 +75,23 @@ class Bench:
         return self.known_ladder
 
     def anneal(self, hot: float, budget: Budget) -> None:
-        """Cool from `hot` over the whole of `budget`."""
-        schedule = self.ladder(budget).schedule(hot, _steps(budget, self.model) - 1)
-        swaps, mended = int(self.rng.choice([1, 2, 4, 8])), False
-        for step, temperature in enumerate(schedule):
-            if budget.spent:
-                break
-            if not mended and temperature < self.model.rigid / 30:
-                mended = True
-                self._mend(budget.part(0.2))
-            sweeps = self._sweeps(temperature, temperature, swaps=swaps)
-            budget.part(1 / (len(schedule) - step + 0.5)).drive(sweeps.start(self._shuffled()))
-            if step == len(schedule) // 2:
-                self._forget(budget)
+        """Cool from `hot` over the whole of `budget`, and the network's core first."""
+        ladder = self.ladder(budget)
+        lasting = budget.work_left > 12 * self.model.network.sweep_work  # repays copying the plan
+        tiled = self._tiled_sweeps if self.tiles and lasting else None
+        lower = min(2.4 * ladder.cold, ladder.warm / 2.75)
+        if tiled and self.core and hot > lower:
+            tiling = self.core.tiling(self.model, self.scope, self.rng, budget)
+            if part := self._sweeps_on(tiling):
+                self._cool(part, hot, budget.part(0.8))
+                loose = np.setdiff1d(self.scope, self.core.members)
+                self._put_back(tiled, loose, ladder.cold, budget)
+                hot = lower
+        self._cool(tiled or self._sweeps(), hot, budget)
         self.state.rewind()
         self.descend(budget)
+        if tiled and self.core:
+            self.core.observe(self.state, ladder.cold / 2)
 
     def anneal_weighted(self, weighting: Weighting, budget: Budget) -> None:
         """Anneal at one temperature, while surcharges push out the conflicts that stay."""
@@ -131,11 +137,6 @@ class Bench:
         self.state.assign(self.scope[legal], values[legal])
         self.state.commit()
 
-    def splice(self) -> None:
-        """Start from a splice of two plans of the population."""
-        self.state.assign(self.scope, self.population.splice(self.model, self.rng)[self.scope])
-        self.state.commit()
-
     def descend(self, budget: Budget) -> None:
         """Steepest descent, which is short and may outlast `budget`."""
         if not budget.whole.spent:
@@ -162,6 +163,43 @@ class Bench:
         kernel.stop()
         self.state.rewind()
         self.descend(budget)
+
+    def _cool(self, sweeps: Sweeps | TiledSweeps, hot: float, budget: Budget) -> None:
+        schedule = self.ladder(budget).schedule(hot, _steps(budget, self.model) - 1)
+        # On tiles a swap costs many moves, and earns that only between rigid constraints.
+        cheap = isinstance(sweeps, Sweeps) or self.model.has_two_tiers
+        swaps = int(self.rng.choice([1, 2, 4, 8] if cheap else [0, 0, 1, 1]))
+        sweeps.swaps, sweeps.rest = swaps * self.swaps, _REST
+        mend_at = int(np.count_nonzero(schedule >= self.model.rigid / 30))
+        forget_at = len(schedule) // 2 + 1
+        for first, last in pairwise(sorted({0, mend_at, forget_at, len(schedule)})):
+            if budget.spent:
+                break
+            if first == mend_at:
+                self._mend(budget.part(0.2))
+                self._set(Weighting())
+            if first == forget_at:
+                self._forget(budget)
+            sweeps.start(self._shuffled())
+            for step in range(first, last):
+                sweeps.set_temperature(schedule[step])
+                budget.part(1 / (len(schedule) - step + 0.5)).drive(sweeps)
+            self._stop(sweeps, budget)
+
+    def _sweeps_on(self, tiling: Tiling | None) -> TiledSweeps | None:
+        return TiledSweeps(self.state, tiling, self.model.vector) if tiling else None
+
+    def _put_back(self, sweeps: TiledSweeps, loose: Array, cold: float, budget: Budget) -> None:
+        """Find places for the `loose` variables before they can disturb the others."""
+        sweeps.swaps = sweeps.rest = 0
+        sweeps.start(loose).set_temperature(cold)
+        budget.part(0.1, work=3 * self.model.network.sweep_work).drive(sweeps)
+        self._stop(sweeps, budget)
+        self._forget(budget)
+
+    def _stop(self, kernel: Kernel, budget: Budget) -> None:
+        kernel.stop()
+        budget.meter.notice(self.state)
 
     def _mend(self, budget: Budget) -> None:
         """Weight the present plan's broken hard constraints until they hold."""
@@ -229,6 +267,10 @@ class Bench:
         return Sweeps(self._surcharges), Repair(self._surcharges)
 
     @cached_property
+    def _tiled_sweeps(self) -> TiledSweeps | None:
+        return self._sweeps_on(self.model.tiling)
+
+    @cached_property
     def _fusion(self) -> Fusion:
         return Fusion(self.state)
 
@@ -239,5 +281,4 @@ class Bench:
 
 def _steps(budget: Budget, model: Model) -> int:
     """Few enough slices of `budget` that each outweighs the Python between them."""
-    work = budget.last_work - budget.meter.work
-    return int(min(max(work / max(400_000, 100 * model.size), 5), _STEPS))
+    return int(min(max(budget.work_left / max(400_000, 100 * model.size), 5), _STEPS))

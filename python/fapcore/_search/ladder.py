@@ -89,23 +89,28 @@ def _observe(sweeps: Sweeps, scope: Array, temperature: float, budget: Budget) -
 
 
 def _ladder(rungs: list[_Rung], rigid_weight: int) -> Ladder:
-    temperatures, rigid, energy, _, slowest = np.array(rungs).T
+    temperatures, rigid, energy, mobility, slowest = np.array(rungs).T
     if not energy.any():
         rigid, energy = energy, rigid * rigid_weight
     logs, floor = np.log(temperatures), energy[-1]
     heat = np.maximum.accumulate(energy[::-1])[::-1] - floor
-    # Time is wasted where the cost does not answer to the temperature, as between hard and
-    # soft weights, and where almost all of the fall in cost has already happened.
-    capacity = np.abs(np.gradient(heat, temperatures))
-    left = np.minimum(heat / (0.08 * max(floor, 1)), 1)
-    melting = (rigid > rigid.min()) & (temperatures > rigid_weight / 20)
-    weights = np.maximum(np.minimum(capacity / 10, 1) * left, np.where(melting, 0.2, 0.02))
-
+    left = heat / (0.08 * max(floor, 1))
     melted = _crossing(logs, slowest, 0.6)
-    warm = min(_crossing(logs, heat, 0.14 * heat[0]), melted / 1.5)
-    cold = min(_crossing(logs, left, 0.5), warm / 2)
+    # Where rigid constraints leave little room, links stop moving with much of the cost left.
+    stirring = _crossing(logs, mobility, 0.25 + 0.75 * mobility[-1])
+    lowest, highest = (_crossing(logs, heat, share * heat[0]) for share in (0.14, 0.55))
+    warm = min(max(stirring, lowest), highest, melted / 1.5)
+    cold = min(_crossing(logs, np.minimum(left, 1), 0.5), warm / 2)
+
+    # Time is wasted where the cost does not answer to the temperature, as between hard and
+    # soft weights, and where almost all of the fall in cost has already happened. Plans take
+    # their shape from about half of `warm` down: above that, they soon forget it again.
     fine = np.linspace(logs[0], logs[-1], _STEPS_PER_RUNG * len(logs))
-    return Ladder(np.exp(fine), np.interp(-fine, -logs, weights), melted, warm, cold)
+    answer = np.minimum(np.abs(np.gradient(heat, temperatures)) / 10, 1) * np.minimum(2 * left, 1)
+    melting = (rigid > rigid.min()) & (temperatures > rigid_weight / 20)
+    weights = np.interp(-fine, -logs, answer) * np.clip((0.55 * warm / np.exp(fine)) ** 2, 0.12, 1)
+    weights = np.maximum(weights, np.interp(-fine, -logs, np.where(melting, 0.1, 0.01)))
+    return Ladder(np.exp(fine), weights, melted, warm, cold)
 
 
 def _crossing(logs: Array, values: Array, level: float) -> float:

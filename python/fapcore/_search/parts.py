@@ -42,13 +42,6 @@ def _anneal_warm(bench: Bench, budget: Budget) -> None:
     bench.anneal(bench.ladder(budget).warm * bench.between(0.7, 1.8), budget)
 
 
-def anneal_splice(bench: Bench, budget: Budget) -> None:
-    """Splice two plans of the population, and anneal the seams."""
-    ladder = bench.ladder(budget)
-    bench.splice()
-    bench.anneal(ladder.cold * (ladder.warm / ladder.cold) ** bench.rng.uniform(0.2, 0.7), budget)
-
-
 def _reheat(bench: Bench, budget: Budget) -> None:
     ladder = bench.ladder(budget)
     bench.anneal(bench.between(ladder.cold, ladder.warm), budget)
@@ -90,7 +83,7 @@ POLISHERS: dict[str, Part] = {
     "anneal regions": Bench.anneal_regions,
 }
 ALL_PARTS = frozenset(
-    [*BUILDERS, *POLISHERS, "spliced anneal", "chase", "swaps", "fusion", "components"]
+    [*BUILDERS, *POLISHERS, "chase", "swaps", "tiles", "core", "fusion", "components"]
 )
 ANNEALING_PARTS = frozenset(name for name in ALL_PARTS if "tabu" not in name)
 TABU_PARTS = frozenset(name for name in ALL_PARTS if "anneal" not in name)

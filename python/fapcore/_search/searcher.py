@@ -11,10 +11,10 @@ from fapcore._engine.budget import Budget
 from fapcore._methods.basic import state_from
 from fapcore._model.ticks import Array
 from fapcore._search.bench import Bench
+from fapcore._search.core import Core
 from fapcore._search.ladder import Ladder
-from fapcore._search.parts import BUILDERS, POLISHERS, anneal_splice, chase
-from fapcore._search.population import Population
-from fapcore._search.shares import ByGain, ByNews, ByResult
+from fapcore._search.parts import BUILDERS, POLISHERS, chase
+from fapcore._search.shares import ByGain, ByResult
 
 _LARGE = 3000  # variables, above which new plans are built for a part at a time
 _FEW = 24  # variables in conflict, from which a clean plan may be in reach
@@ -28,11 +28,11 @@ class Searcher:
     parts: frozenset[str]
     rng: np.random.Generator
     ladder: Ladder | None = None
-    population: Population = field(default_factory=Population)
     eagerness: float = 1  # to polish the best plan, which wanes while that gains nothing
     stalled: bool = False  # the first polish, of the whole plan, has stopped gaining
     chased: float = 0  # units of work
-    splicing: ByNews = field(default_factory=ByNews)
+    built: float = 0
+    core: Core = field(default_factory=Core)
     builders: ByResult = field(init=False)
     polishers: ByGain = field(init=False)
 
@@ -44,8 +44,9 @@ class Searcher:
         """Search on from the fusion of `plans`, and return the best plan."""
         model, meter = budget.meter.model, budget.meter
         state = state_from(plans[0], model, self.rng, budget)
-        bench = Bench(model, state, self.rng, model.everything, self.ladder, self.population)
-        bench.swaps = "swaps" in self.parts
+        bench = Bench(model, state, self.rng, model.everything, self.ladder)
+        bench.swaps, bench.tiles = "swaps" in self.parts, "tiles" in self.parts
+        bench.core = self.core if "core" in self.parts else None
         for other in plans[1:]:
             self._merge(bench, other, budget)
         credit = 0.0  # work that polishing the best plan may still spend in vain
@@ -74,18 +75,14 @@ class Searcher:
                 self.chased += length
                 self._merge(bench, best, budget)
             else:
-                may_splice = (
-                    "spliced anneal" in self.parts and len(self.population) >= 4 and not large
-                )
-                make = self._splice if may_splice and self.splicing.due else self._build
-                credit += make(bench, budget) * self.eagerness / 4
+                credit += self._build(bench, budget) * self.eagerness / 4
                 self._merge(bench, best, budget)
         self.ladder = bench.known_ladder
         return state.best_values
 
     def _chase_is_due(self, bench: Bench, budget: Budget) -> bool:
         """A clean plan ends the search, so the hope of one gets half the work, and then less."""
-        others = self.splicing.elapsed
+        others = self.built
         if "chase" not in self.parts or self.chased > min(1.5 * others, 15 * math.sqrt(others)):
             return False
         hopeful = budget.meter.run.objective != "interference" or not budget.meter.run.lower_bound
@@ -106,17 +103,8 @@ class Searcher:
         budget.charge(300_000)  # the Python round a build
         spent = (budget.meter.work - began) / bench.unit
         self.builders.learn(arm, state.cost - origin, spent)
-        self.splicing.wait(spent)
-        self.population.add(state.cost, state.values)
+        self.built += spent
         return work
-
-    def _splice(self, bench: Bench, budget: Budget) -> float:
-        """Make a new plan out of two; return the work that it was given."""
-        length = bench.between(1, max(self.splicing.elapsed / 40, 2))
-        anneal_splice(bench, budget.part(0.9, work=bench.unit * length))
-        budget.charge(300_000)
-        self.splicing.learn(self.population.add(bench.state.cost, bench.state.values), length)
-        return bench.unit * length
 
     def _polish(self, bench: Bench, patience: float, budget: Budget) -> None:
         """Improve the state's plan until `patience` work in a row has gained nothing."""

@@ -37,31 +37,6 @@ class ByGain:
 
 
 @dataclass
-class ByNews:
-    """Gives splicing from a tenth to twice the builders' work, by how often it brings news.
-
-    Splices improve as their parents do, so their early results say little and cannot be ranked.
-    """
-
-    elapsed: float = 0
-    credit: float = 0
-    rate: float = 0.1
-
-    @property
-    def due(self) -> bool:
-        return self.credit > 0
-
-    def wait(self, work: float) -> None:
-        self.elapsed += work
-        self.credit += work
-
-    def learn(self, news: bool, work: float) -> None:
-        self.rate += 0.05 * (news - self.rate)
-        self.elapsed += work
-        self.credit -= work / min(0.1 + 8 * self.rate, 2)
-
-
-@dataclass
 class ByWins:
     """Gives a search from a tenth to nine tenths of the work, by its part in the latest gains."""
 
