@@ -41,10 +41,13 @@ TRIALS = [
     Trial(("fusion",), "large"),
     Trial(("tiles",), "GSM2-272"),
     Trial(("core",), "b07"),
+    Trial(("freezing",), "GSM2-272", work=1.2e9),
     Trial(("chase",), "b09"),
     Trial(("swaps",), "K"),
     Trial(("components",), "islands"),
-    Trial(("tabu",), "Test282", "dcts"),
+    Trial(("tabu",), "95-17", "dcts"),
+    Trial(("sampled tabu",), "Test282", "dcts"),
+    Trial(("tabu resampling",), "GSM2-272", "dcts"),
 ]
 
 

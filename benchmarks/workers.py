@@ -4,16 +4,18 @@ import time
 from typing import Any
 from unittest import mock
 
+import numpy as np
+
 import fapcore
 from benchmarks.instances import load
 from benchmarks.tracking import tracked
 from fapcore._engine.budget import Budget
 from fapcore._engine.settings import usable_cores
 
-_SECONDS = 3
+_SECONDS, _PAIRS = 2, 5
 
 
-def search_rates(problem: fapcore.Problem, workers: int) -> tuple[float, float]:
+def search_rates(problem: fapcore.Problem, workers: int, seed: int) -> tuple[float, float]:
     """The kernels' work and the CPU seconds, each for a second of wall time.
 
     Iterations differ in kind between searches, so this sums the work that each thread's meter
@@ -28,7 +30,7 @@ def search_rates(problem: fapcore.Problem, workers: int) -> tuple[float, float]:
 
     began = time.process_time()
     with mock.patch.object(Budget, "drive", counting):
-        result = fapcore.solve(problem, time_limit=_SECONDS, seed=1, workers=workers)
+        result = fapcore.solve(problem, time_limit=_SECONDS, seed=seed, workers=workers)
     return sum(booked) / result.runtime, (time.process_time() - began) / result.runtime
 
 
@@ -39,7 +41,9 @@ class TwoWorkers:
         if usable_cores() < 2:
             raise NotImplementedError("this needs two cores")
         problem = load(instance)
-        (alone, _), (together, busy) = (search_rates(problem, workers) for workers in (1, 2))
+        # In turns, so that a machine whose speed drifts slows both sides alike.
+        rates = [[search_rates(problem, n, seed) for n in (1, 2)] for seed in range(_PAIRS)]
+        (alone, _), (together, busy) = np.mean(rates, axis=0)
         self.figures = {"work": together / alone, "cpu": busy}
 
     track_work = tracked("work", "times one worker's")

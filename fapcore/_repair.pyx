@@ -14,7 +14,6 @@ import numpy as np
 
 cdef enum:
     LONGEST_TENURE = 255
-    MOST_SCANNED = 300  # so that a step's cost does not grow with the network
     OUTSIDE = -2
     CLEAN = -1
 
@@ -23,16 +22,16 @@ cdef int64_t STALE = INT64_MAX
 
 @cython.final
 cdef class Repair(Kernel):
-    """Makes the best move of a variable that pays something, for `limit` iterations.
+    """Makes the best move of up to `candidates` variables that pay, for `limit` iterations.
 
     The value that a variable leaves is tabu for 1 to `tenure` iterations, plus `per_conflict`
-    for each variable in conflict. With active `surcharges` the search does not climb: where no
-    move gains, it weighs one variable in conflict instead. Call `stop` before anything else
-    uses the state.
+    for each candidate. With active `surcharges` the search does not climb: where no move gains,
+    it weighs one variable in conflict instead. Set `tenure` and `candidates` to at least 1, and
+    call `stop` before anything else uses the state.
     """
 
     cdef public int64_t limit
-    cdef public int tenure
+    cdef public int tenure, candidates
     cdef public double per_conflict
 
     cdef Surcharges surcharges
@@ -87,7 +86,7 @@ cdef class Repair(Kernel):
 
     cdef Reservoir scan(self) noexcept nogil:
         cdef Reservoir best = empty_reservoir()
-        cdef int scanned = min(self.num_conflicts, MOST_SCANNED), var, _
+        cdef int scanned = min(self.num_conflicts, self.candidates), var, _
         cdef int at = below(&self.state.stream, self.num_conflicts)
         for _ in range(scanned):
             var = self.conflicts[at]
@@ -104,7 +103,7 @@ cdef class Repair(Kernel):
         if value < 0:
             return
         cdef int tenure = 1 + below(&self.state.stream, self.tenure)
-        tenure += <int>(self.per_conflict * min(self.num_conflicts, MOST_SCANNED))
+        tenure += <int>(self.per_conflict * min(self.num_conflicts, self.candidates))
         step_to(self.state, var, value)
         add_to_cell(self.state, var, left, self.state.net.blocked)
         self.tabu_var[self.num_tabu], self.tabu_value[self.num_tabu] = var, left

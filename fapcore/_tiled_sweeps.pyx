@@ -62,6 +62,11 @@ cdef class TiledSweeps(Kernel):
         """The number of the present pass over the blocks."""
         return self.visit.sweep
 
+    @property
+    def values(self):
+        """A copy of the present plan, by seat."""
+        return np.array(self.table.value)
+
     def set_temperature(self, double temperature):
         """Go on at `temperature`, which is in the state's units."""
         cdef int i

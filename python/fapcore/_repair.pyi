@@ -4,5 +4,6 @@ from fapcore._surcharges import Surcharges
 class Repair(Kernel):
     limit: int
     tenure: int
+    candidates: int
     per_conflict: float
     def __init__(self, surcharges: Surcharges) -> None: ...

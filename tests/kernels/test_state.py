@@ -48,6 +48,7 @@ def searches(model, state):
     sweeps, repair = Sweeps(surcharges), Repair(surcharges)
     sweeps.hot, sweeps.cold, sweeps.sweeps = model.typical, model.typical / 20, 40
     sweeps.swaps, sweeps.rest, repair.limit, repair.tenure = 3, 5, 150, 4
+    repair.candidates = model.size // 2 + 1
     yield Annealing(state, hot=model.typical, cold=1e-3, cooling=0.9, level=20, repeats=999)
     yield TabuSearch(state, recency=2, share=0.5, limit=200, plateau=200)
     yield sweeps

@@ -1,9 +1,9 @@
-"""Annealing temperatures, measured on the problem by a quick pilot run."""
+"""Annealing temperatures, measured on the problem by a quick pilot run and refined by anneals."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from fapcore._sweeps import Sweeps
 _PILOT_SIZE = 1500
 _SETTLING, _SAMPLES = 3, 12  # sweeps on each rung
 _STEPS_PER_RUNG = 6
+_FOCUS = 0.7  # the share of an anneal's time that goes to where links were seen to freeze
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Ladder:
     melted: float
     warm: float
     cold: float
+    frozen: Array | float = 0  # the fraction of links that froze at each, summed over anneals
+    passes: Array | float = 0  # the number of those anneals
 
     @classmethod
     def from_weights(cls, model: Model) -> Ladder:
@@ -41,9 +44,26 @@ class Ladder:
     def schedule(self, hot: float, steps: int) -> Array:
         """The temperatures at the `steps + 1` borders of equal slices of an anneal from `hot`."""
         first = min(int(np.count_nonzero(self.temperatures > hot)), len(self.weights) - 2)
-        spent = self.weights[first:].cumsum()
+        weights = self.weights[first:] / self.weights[first:].sum()
+        if np.any(self.frozen):
+            freezing = np.square(self.frozen / np.maximum(self.passes, 1))
+            weights = (1 - _FOCUS) * weights + _FOCUS * freezing[first:] / freezing.sum()
+        spent = weights.cumsum()
         wanted = np.linspace(spent[0], spent[-1], steps + 1)
         return np.exp(np.interp(wanted, spent, np.log(self.temperatures[first:])))
+
+    def having_seen(self, schedule: Array, changed: Array) -> Ladder:
+        """Learn from the fraction of links that `changed` over each step of an anneal.
+
+        Where that falls, links freeze and the plan is decided. The pilot cannot tell where: its
+        few sweeps on a rung see links rattle, and not whether they get anywhere.
+        """
+        falling = (np.minimum.accumulate(changed) + np.maximum.accumulate(changed[::-1])[::-1]) / 2
+        logs, seen = -np.log(self.temperatures), -np.log(schedule)
+        mobile = np.mean([np.interp(logs + blur, seen, falling) for blur in (-0.1, 0, 0.1)], axis=0)
+        passed = (seen[0] <= logs) & (logs <= seen[-1])
+        frozen = -np.diff(mobile, prepend=mobile[0]) * passed
+        return replace(self, frozen=self.frozen + frozen, passes=self.passes + passed)
 
 
 class _Rung(NamedTuple):

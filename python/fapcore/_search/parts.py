@@ -10,7 +10,9 @@ from collections.abc import Callable
 
 from fapcore._engine.budget import Budget
 from fapcore._engine.model import Model
-from fapcore._search.bench import Bench, Weighting
+from fapcore._search.anneal import anneal
+from fapcore._search.bench import Bench
+from fapcore._search.kernels import Weighting
 
 Part = Callable[[Bench, Budget], None]
 
@@ -27,6 +29,15 @@ def _tabu(bench: Bench, budget: Budget) -> None:
     bench.tabu(budget)
 
 
+def _sample(bench: Bench, budget: Budget) -> None:
+    bench.scramble()
+    bench.sample(bench.between(2, 4), budget)
+
+
+def _resample(bench: Bench, budget: Budget) -> None:
+    bench.sample(bench.between(3, 15), budget)
+
+
 def _reweight(bench: Bench, budget: Budget) -> None:
     weighting = Weighting(bench.between(0.2, 2), bench.between(0.01, 0.2), bench.between(10, 1500))
     bench.weight(weighting, budget, 4)
@@ -35,16 +46,16 @@ def _reweight(bench: Bench, budget: Budget) -> None:
 def _anneal(bench: Bench, budget: Budget) -> None:
     hot = bench.ladder(budget).melted * bench.between(1, 3)
     bench.scramble()
-    bench.anneal(hot, budget)
+    anneal(bench, hot, budget)
 
 
 def _anneal_warm(bench: Bench, budget: Budget) -> None:
-    bench.anneal(bench.ladder(budget).warm * bench.between(0.7, 1.8), budget)
+    anneal(bench, bench.ladder(budget).warm * bench.between(0.7, 1.8), budget)
 
 
 def _reheat(bench: Bench, budget: Budget) -> None:
     ladder = bench.ladder(budget)
-    bench.anneal(bench.between(ladder.cold, ladder.warm), budget)
+    anneal(bench, bench.between(ladder.cold, ladder.warm), budget)
 
 
 def _anneal_weighted(bench: Bench, budget: Budget) -> None:
@@ -74,21 +85,22 @@ BUILDERS: dict[str, Part] = {
     "warm anneal": _anneal_warm,
     "persistent tabu": _persist,
     "tabu": _tabu,
+    "sampled tabu": _sample,
 }
 POLISHERS: dict[str, Part] = {
     "tabu reweighting": _reweight,
     "anneal reweighting": _anneal_weighted,
     "tabu regions": Bench.repair_regions,
+    "tabu resampling": _resample,
     "reanneal": _reheat,
     "anneal regions": Bench.anneal_regions,
 }
-ALL_PARTS = frozenset(
-    [*BUILDERS, *POLISHERS, "chase", "swaps", "tiles", "core", "fusion", "components"]
-)
+_AIDS = "chase", "swaps", "tiles", "core", "freezing", "fusion", "components"
+ALL_PARTS = frozenset([*BUILDERS, *POLISHERS, *_AIDS])
 ANNEALING_PARTS = frozenset(name for name in ALL_PARTS if "tabu" not in name)
 TABU_PARTS = frozenset(name for name in ALL_PARTS if "anneal" not in name)
-# Beside annealing, plain tabu search adds nothing that can be measured.
-AUTO_PARTS = ALL_PARTS - {"tabu"}
+# Beside annealing, tabu search without weighting adds nothing that can be measured.
+AUTO_PARTS = ALL_PARTS - {"tabu", "sampled tabu", "tabu resampling"}
 
 
 def suited(parts: frozenset[str], model: Model) -> frozenset[str]:

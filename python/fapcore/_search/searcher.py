@@ -46,6 +46,7 @@ class Searcher:
         state = state_from(plans[0], model, self.rng, budget)
         bench = Bench(model, state, self.rng, model.everything, self.ladder)
         bench.swaps, bench.tiles = "swaps" in self.parts, "tiles" in self.parts
+        bench.freezing = "freezing" in self.parts
         bench.core = self.core if "core" in self.parts else None
         for other in plans[1:]:
             self._merge(bench, other, budget)
@@ -96,7 +97,7 @@ class Searcher:
         # Results on different parts of a large network compare only as changes.
         origin = state.cost if bench.model.size > _LARGE else 0
         BUILDERS[name](bench, budget.part(0.9, work=work))
-        if piloted is not bench.known_ladder:
+        if not piloted and bench.known_ladder:
             began = budget.meter.work - round(work)  # the pilot serves all
         if length >= 8:
             self._polish(bench, work / 8, budget)

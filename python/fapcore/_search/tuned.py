@@ -10,7 +10,9 @@ from fapcore._engine.budget import Budget
 from fapcore._engine.team import Team, cooperate
 from fapcore._methods.basic import prove
 from fapcore._model.ticks import Array
-from fapcore._search.bench import Bench, Weighting
+from fapcore._search.anneal import anneal
+from fapcore._search.bench import Bench
+from fapcore._search.kernels import Weighting
 from fapcore._search.ladder import Ladder
 from fapcore._search.parts import suited
 from fapcore._search.searcher import Searcher
@@ -38,7 +40,7 @@ class Tuned:
             bench.weight(Weighting(0.5, 0.01, 10), budget)
         else:
             bench.known_ladder = Ladder.from_weights(model)
-            bench.anneal(bench.known_ladder.melted, budget)
+            anneal(bench, bench.known_ladder.melted, budget)
         bench.fuse(before, budget)
 
     def search_all(self, state: State, budget: Budget) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fapcore._engine.budget import Budget
 from fapcore._model.ticks import Array
+from fapcore._search.anneal import anneal
 from fapcore._search.bench import Bench
 from fapcore._search.shares import ByResult, ByWins
 from fapcore._spectrum.cells import Cells, find_cells
@@ -20,7 +21,7 @@ _MOST_WINDOWS = 48
 
 
 def _anneal(bench: Bench, budget: Budget) -> None:
-    bench.anneal(bench.ladder(budget).warm, budget)
+    anneal(bench, bench.ladder(budget).warm, budget)
 
 
 _SEARCHES = {"weighting": Bench.persist, "tabu": Bench.tabu, "anneal": _anneal}

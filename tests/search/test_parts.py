@@ -1,0 +1,80 @@
+import pickle
+
+import numpy as np
+import pytest
+
+import fapcore
+from fapcore._engine.budget import Budget
+from fapcore._engine.run import Run
+from fapcore._engine.settings import Settings
+from fapcore._repair import Repair
+from fapcore._search.anneal import anneal
+from fapcore._search.bench import Bench
+from fapcore._search.core import Core
+from fapcore._search.ladder import Ladder
+from fapcore._surcharges import Surcharges
+from small_problems import advance, random_state, state_on
+
+CROWD, FRINGE = 40, 24
+
+
+def bench_on(problem, seed):
+    model, state = random_state(problem, seed)
+    budget = Budget.of(Run(problem, Settings(seed=seed), "auto", "interference"), model)
+    return Bench(model, state, np.random.default_rng(seed), model.everything), budget
+
+
+def crowd_with_fringe():
+    """Links that cannot all keep apart, and others with only two neighbours each."""
+    draws = np.random.default_rng(1).integers(0, 3, (CROWD, CROWD))
+    crowd = [(a, b, draws[a, b]) for a in range(CROWD) for b in range(a) if draws[a, b]]
+    fringe = [(CROWD + k, k + step, 1) for k in range(FRINGE) for step in (0, 1)]
+    return fapcore.Problem.from_constraints(crowd + fringe, range(12))
+
+
+def even_ladder():
+    return Ladder(np.geomspace(100, 1, 60), np.ones(60), 100, 30, 2)
+
+
+def test_a_schedule_lingers_where_links_were_seen_to_freeze():
+    ladder = even_ladder()
+    before = ladder.schedule(100, 47)
+    after = ladder.having_seen(before, np.where(before > 20, 0.9, 0.3)).schedule(100, 47)
+    assert np.mean((before > 15) & (before < 25)) < 0.15
+    assert np.mean((after > 15) & (after < 25)) > 0.65
+    assert (np.diff(after) < 0).all()
+    assert after[[0, -1]] == pytest.approx([100, 1])
+
+
+def test_an_anneal_in_which_nothing_froze_changes_no_schedule():
+    ladder = even_ladder()
+    before = ladder.schedule(100, 47)
+    assert ladder.having_seen(before, np.full(48, 0.3)).schedule(100, 47) == pytest.approx(before)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_core_leaves_out_the_fringe_which_goes_back_at_no_cost(seed):
+    bench, budget = bench_on(crowd_with_fringe(), seed)
+    bench.core = Core()
+    for _ in range(3):
+        anneal(bench, bench.ladder(budget).melted, budget.part(work=2e7))
+    links = np.array(bench.model.problem.links)
+    assert sorted(links[bench.core.members]) == list(range(CROWD))
+    assert not bench.state.payments()[links >= CROWD].any()
+    assert bench.state.cost == state_on(bench.model, bench.state.values).cost
+    assert np.any(bench.known_ladder.frozen)
+    assert (pickle.loads(pickle.dumps(bench.core)).members == bench.core.members).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_tabu_search_makes_the_best_move_only_with_every_link_a_candidate(seed):
+    gains = {}
+    for candidates in 1, CROWD + FRINGE:
+        model, state = random_state(crowd_with_fringe(), seed)
+        before, prices = state.cost, state.cells[:, :12]
+        best = (prices[model.everything, state.values] - prices.min(axis=1)).max()
+        repair = Repair(Surcharges(state))
+        repair.limit, repair.tenure, repair.candidates = 9, 1, candidates
+        advance(repair.start(model.everything), 1)
+        gains[candidates] = before - state.cost
+    assert gains[1] < gains[CROWD + FRINGE] == best
