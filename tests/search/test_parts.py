@@ -66,15 +66,20 @@ def test_the_core_leaves_out_the_fringe_which_goes_back_at_no_cost(seed):
     assert (pickle.loads(pickle.dumps(bench.core)).members == bench.core.members).all()
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_tabu_search_makes_the_best_move_only_with_every_link_a_candidate(seed):
-    gains = {}
-    for candidates in 1, CROWD + FRINGE:
-        model, state = random_state(crowd_with_fringe(), seed)
-        before, prices = state.cost, state.cells[:, :12]
-        best = (prices[model.everything, state.values] - prices.min(axis=1)).max()
-        repair = Repair(Surcharges(state))
-        repair.limit, repair.tenure, repair.candidates = 9, 1, candidates
-        advance(repair.start(model.everything), 1)
-        gains[candidates] = before - state.cost
-    assert gains[1] < gains[CROWD + FRINGE] == best
+def first_move_and_best_move(seed, candidates):
+    model, state = random_state(crowd_with_fringe(), seed)
+    before, prices = state.cost, state.cells[:, :12]
+    best = (prices[model.everything, state.values] - prices.min(axis=1)).max()
+    repair = Repair(Surcharges(state))
+    repair.limit, repair.tenure, repair.candidates = 9, 1, candidates
+    advance(repair.start(model.everything), 1)
+    return before - state.cost, best
+
+
+def test_tabu_search_gains_more_with_more_candidates_and_most_with_all():
+    one, few, every = (
+        np.array([first_move_and_best_move(seed, candidates) for seed in range(12)])
+        for candidates in (1, 6, CROWD + FRINGE)
+    )
+    assert one[:, 0].sum() < few[:, 0].sum() < every[:, 0].sum()
+    assert (every[:, 0] == every[:, 1]).all()
