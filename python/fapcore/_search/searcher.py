@@ -70,11 +70,7 @@ class Searcher:
                 self.eagerness = 1 if state.cost < before else max(self.eagerness * 0.7, 0.2)
                 credit = 0
             elif self._chase_is_due(bench, budget):
-                length = 6 + self.chased / 3
-                tabu = "tabu reweighting" in self.parts
-                chase(bench, budget.part(0.9, work=bench.unit * length), tabu=tabu)
-                self.chased += length
-                self._merge(bench, best, budget)
+                self._chase(bench, budget)
             else:
                 credit += self._build(bench, budget) * self.eagerness / 4
                 self._merge(bench, best, budget)
@@ -82,12 +78,27 @@ class Searcher:
         return state.best_values
 
     def _chase_is_due(self, bench: Bench, budget: Budget) -> bool:
-        """A clean plan ends the search, so the hope of one gets half the work, and then less."""
-        others = self.built
+        """A clean plan ends the search, so the hope of one gets half the work, and then less.
+
+        With more than a few conflicts it gets one try, since a chase often clears most of them.
+        """
+        others, run = self.built, budget.meter.run
         if "chase" not in self.parts or self.chased > min(1.5 * others, 15 * math.sqrt(others)):
             return False
-        hopeful = budget.meter.run.objective != "interference" or not budget.meter.run.lower_bound
-        return hopeful and int(np.count_nonzero(bench.state.payments()[bench.scope])) <= _FEW
+        hopeful = run.objective != "interference" or not run.lower_bound
+        most = _FEW if self.chased else max(_FEW, min(len(bench.scope) // 6, 3 * _FEW))
+        return hopeful and int(np.count_nonzero(bench.state.payments()[bench.scope])) <= most
+
+    def _chase(self, bench: Bench, budget: Budget) -> None:
+        """Go after a clean plan, for as long as each try takes a good part off the cost."""
+        state, length, before = bench.state, 6 + self.chased / 3, math.inf
+        self.chased += length
+        while 0 < state.cost < 0.8 * before and not budget.spent:
+            before, plan = state.cost, state.values
+            part = budget.part(0.9, work=bench.unit * length)
+            chase(bench, part, tabu="tabu reweighting" in self.parts)
+            self._merge(bench, plan, budget)
+            length *= 1.5
 
     def _build(self, bench: Bench, budget: Budget) -> float:
         """Make a new plan, and polish it if it shows promise; return the work that it was given."""
