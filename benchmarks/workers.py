@@ -12,7 +12,7 @@ from benchmarks.tracking import tracked
 from fapcore._engine.budget import Budget
 from fapcore._engine.settings import usable_cores
 
-_SECONDS, _PAIRS = 2, 5
+_SECONDS, _PAIRS = 5, 3
 
 
 def search_rates(problem: fapcore.Problem, workers: int, seed: int) -> tuple[float, float]:
@@ -36,6 +36,7 @@ def search_rates(problem: fapcore.Problem, workers: int, seed: int) -> tuple[flo
 
 class TwoWorkers:
     params, param_names = (("b07", "scen08", "GSM2-272", "crowded-1000"),), ("instance",)
+    timeout = 120
 
     def setup(self, instance: str) -> None:
         if usable_cores() < 2:

@@ -14,6 +14,7 @@ from fapcore._state import State
 
 ENDLESS = 2**61
 _SLICE = 2_000_000  # work between two looks at the clock: a few milliseconds
+_SLOW_MACHINE = 1.5e8  # work a second
 
 
 class Meter:
@@ -92,6 +93,11 @@ class Budget:
             or self.meter.work >= self.last_work
             or time.monotonic() >= self.deadline
         )
+
+    def has_time_for(self, work: int) -> bool:
+        """Whether a job that cannot be cut short would end within the run's time limit."""
+        soon = time.monotonic() + work / _SLOW_MACHINE
+        return self.meter.run.settings.repeatable or soon < self.whole.deadline
 
     def part(self, share: float = 1, *, work: float = math.inf) -> Budget:
         """A `share` of what is left, and at most `work`.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 
+from fapcore._engine.tiling import laying_memory
 from fapcore._errors import InputError
 from fapcore._model.tables import Arrays, Kind
 
@@ -13,11 +14,11 @@ _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.lim
 
 
 def estimate_memory(arrays: Arrays, workers: int) -> int:
-    """About the most bytes that a solve takes: cost tables, and the arcs of the constraints."""
-    pairs = arrays.pairs
-    cells = len(arrays.domain_of) * len(arrays.spectrum)
+    """About the most bytes that a solve takes: cost tables, the constraints' arcs, and tiles."""
+    pairs, links, values = arrays.pairs, len(arrays.domain_of), len(arrays.spectrum)
     terms = len(pairs) + int((pairs.kind >= Kind.EXACT).sum()) + len(arrays.triples)
-    return cells * (4 + 8 * (2 + workers)) + terms * (170 + 100 * workers)
+    tiles = laying_memory(links, values, terms)
+    return links * values * (4 + 8 * (2 + workers)) + terms * (170 + 100 * workers) + tiles
 
 
 def memory_size() -> int:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fapcore._engine.charges import Terms, find_charges
 from fapcore._engine.memory import check_memory
-from fapcore._engine.tiling import Tiling, find_tiling
+from fapcore._engine.tiling import Tiling, find_tiling, laying_work
 from fapcore._engine.variables import find_variables
 from fapcore._errors import InputError, check_choice
 from fapcore._model.evaluate import score
@@ -123,6 +123,11 @@ class Model:
     def tiling(self) -> Tiling | None:
         """The layout for quicker annealing, where there is one."""
         return find_tiling(self)
+
+    @property
+    def tiling_work(self) -> int:
+        """What asking for `tiling` may still take."""
+        return 0 if "tiling" in vars(self) else laying_work(self, self.size)
 
     @cached_property
     def _structure(self) -> tuple[Array, Array]:

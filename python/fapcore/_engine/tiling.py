@@ -83,6 +83,12 @@ def laying_work(model: Model, members: int) -> int:
     return members * (15_000 + 500 * len(model.terms.a) // model.size)
 
 
+def laying_memory(variables: int, values: int, terms: int) -> int:
+    """About the most bytes that `find_tiling` takes."""
+    small = variables <= _MOST_VARIABLES and values <= _MOST_VALUES and terms <= _MOST_TERMS
+    return (variables**2 + 500 * terms) * small
+
+
 def lay_tiles(model: Model, weights: Weights, members: Array) -> Tiling | None:
     """Tile `members` as if they were the whole network, unless they make no tiles or too many."""
     spectrum, size, number = model.spectrum, len(members), np.full(model.size, -1)

@@ -49,10 +49,11 @@ class Variables:
         """The reverse of `columns_of`; -1 for a variable that cannot be where its links are."""
         wanted = columns[self.links]
         values = wanted[self.member_start[:-1]].astype(np.int32)
-        for var in np.flatnonzero(self.lead_layout):
-            members = slice(*self.member_start[var : var + 2])
-            fits = (self.columns[self.layout[members]] == wanted[members, None]).all(axis=0)
-            values[var] = fits.argmax() if fits.any() else -1
+        if len(merged := np.flatnonzero(self.lead_layout)):
+            members = np.flatnonzero(self.layout)
+            fits = self.columns[self.layout[members]] == wanted[members, None]
+            fits = np.logical_and.reduceat(fits, np.searchsorted(self.var_of[members], merged))
+            values[merged] = np.where(fits.any(axis=1), fits.argmax(axis=1), -1)
         return np.where(self.allowed[np.arange(len(values)), values], values, np.int32(-1))
 
 

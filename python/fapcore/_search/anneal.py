@@ -18,7 +18,8 @@ def anneal(bench: Bench, hot: float, budget: Budget) -> None:
     """Cool from `hot` over the whole of `budget`, and leave the state on the best plan."""
     ladder, model, core = bench.ladder(budget), bench.model, bench.core
     lasting = budget.work_left > 12 * model.network.sweep_work  # repays copying the plan
-    tiled = bench.kernels.tiled_sweeps if bench.tiles and lasting else None
+    worth_tiles = bench.tiles and lasting and budget.has_time_for(model.tiling_work)
+    tiled = bench.kernels.tiled_sweeps if worth_tiles else None
     lower = min(2.4 * ladder.cold, ladder.warm / 2.75)
     if tiled and core and hot > lower:
         tiling = core.tiling(model, bench.scope, bench.rng, budget)

@@ -49,7 +49,7 @@ class Core:
         if len(loose) < _FEWEST_LOOSE * len(scope):
             return None
         work = laying_work(model, model.size - len(loose))
-        if budget.work_left > (12 if self.chosen else 2) * work:
+        if budget.work_left > (12 if self.chosen else 2) * work and budget.has_time_for(work):
             members = np.setdiff1d(model.everything, loose)
             self.chosen = lay_tiles(model, model.tiling.weights, members)
             budget.charge(work)
