@@ -63,14 +63,14 @@ class Searcher:
             large = len(bench.scope) > _LARGE
             if large and self.stalled:
                 bench.focus(round(bench.between(200, 1500)))
-            if credit >= bench.unit or not self.stalled:
+            if self.stalled and self._chase_is_due(bench, budget):
+                self._chase(bench, budget)
+            elif credit >= bench.unit or not self.stalled:
                 before = state.cost
                 self._polish(bench, max(credit, 2 * bench.unit), budget)
                 self.stalled = not budget.spent
                 self.eagerness = 1 if state.cost < before else max(self.eagerness * 0.7, 0.2)
                 credit = 0
-            elif self._chase_is_due(bench, budget):
-                self._chase(bench, budget)
             else:
                 credit += self._build(bench, budget) * self.eagerness / 4
                 self._merge(bench, best, budget)
@@ -78,12 +78,12 @@ class Searcher:
         return state.best_values
 
     def _chase_is_due(self, bench: Bench, budget: Budget) -> bool:
-        """A clean plan ends the search, so the hope of one gets half the work, and then less.
+        """A clean plan ends the search, so the hope of one gets most of the work, and then less.
 
         With more than a few conflicts it gets one try, since a chase often clears most of them.
         """
         others, run = self.built, budget.meter.run
-        if "chase" not in self.parts or self.chased > min(1.5 * others, 15 * math.sqrt(others)):
+        if "chase" not in self.parts or self.chased > min(4 * others, 15 * math.sqrt(others)):
             return False
         hopeful = run.objective != "interference" or not run.lower_bound
         most = _FEW if self.chased else max(_FEW, min(len(bench.scope) // 6, 3 * _FEW))
