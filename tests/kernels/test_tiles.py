@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fapcore
+from fapcore._blocks import gather_blocks
 from fapcore._engine.tiling import lay_tiles, narrow_weights
 from fapcore._tiled_sweeps import TiledSweeps
 from small_problems import advance, random_case, random_state, state_on
@@ -119,3 +120,13 @@ def test_merged_links_and_triples_take_no_tiles(kind):
         for kinds in (["count"], ["count"] * 50 + [kind])
     ]
     assert tiled == [True, False]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_variables_with_the_same_neighbours_share_a_block(seed):
+    group = np.random.default_rng(seed).permutation(np.arange(48) // 8)
+    var, other = np.nonzero((group[:, None] == group) & ~np.eye(48, dtype=bool))
+    start, ties = np.searchsorted(var, np.arange(49)), np.ones(len(var))
+    order = gather_blocks(*(array.astype(np.int32) for array in (start, other, ties)), 8)
+    assert sorted(order) == list(range(48))
+    assert not np.ptp(group[order].reshape(6, 8), axis=1).any()

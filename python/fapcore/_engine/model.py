@@ -11,7 +11,7 @@ import numpy as np
 
 from fapcore._engine.charges import Terms, find_charges
 from fapcore._engine.memory import check_memory
-from fapcore._engine.tiling import Tiling, find_tiling, laying_work
+from fapcore._engine.tiling import Tiling, find_tiling, laying_work, may_have_tiles
 from fapcore._engine.variables import find_variables
 from fapcore._errors import InputError, check_choice
 from fapcore._model.evaluate import score
@@ -127,7 +127,8 @@ class Model:
     @property
     def tiling_work(self) -> int:
         """What asking for `tiling` may still take."""
-        return 0 if "tiling" in vars(self) else laying_work(self, self.size)
+        to_lay = "tiling" not in vars(self) and may_have_tiles(self)
+        return laying_work(self, self.size) * to_lay
 
     @cached_property
     def _structure(self) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from fapcore._blocks import gather_blocks
 from fapcore._model.ticks import Array
 from fapcore._state import aligned_copy
 
@@ -64,12 +65,17 @@ class Tiling:
         return max(min(temperature, firm / _FROZEN), temperature * firm / rigid) / scale
 
 
+def may_have_tiles(model: Model) -> bool:
+    """Whether `model` is plain and small enough for `find_tiling` to try."""
+    terms = model.terms
+    plain = not len(model.triples) and not model.variables.layout.any()
+    small = _small_enough(model.size, len(model.spectrum), len(terms.a))
+    return bool(plain and small and len(terms.a) and terms.distance.max() < 2**30)
+
+
 def find_tiling(model: Model) -> Tiling | None:
     """The tiling of `model`, if it can have one and would gain by it."""
-    terms, values = model.terms, len(model.spectrum)
-    plain = not len(model.triples) and not model.variables.layout.any()
-    small = model.size <= _MOST_VARIABLES and values <= _MOST_VALUES
-    if not (plain and small and 0 < len(terms.a) <= _MOST_TERMS and terms.distance.max() < 2**30):
+    if not may_have_tiles(model):
         return None
     tiling = lay_tiles(model, narrow_weights(model), model.everything)
     if tiling is None:
@@ -80,13 +86,12 @@ def find_tiling(model: Model) -> Tiling | None:
 
 def laying_work(model: Model, members: int) -> int:
     """About what `lay_tiles` takes, in the kernels' units."""
-    return members * (15_000 + 500 * len(model.terms.a) // model.size)
+    return members * (3000 + 600 * len(model.terms.a) // model.size)
 
 
 def laying_memory(variables: int, values: int, terms: int) -> int:
     """About the most bytes that `find_tiling` takes."""
-    small = variables <= _MOST_VARIABLES and values <= _MOST_VALUES and terms <= _MOST_TERMS
-    return (variables**2 + 500 * terms) * small
+    return 500 * terms * _small_enough(variables, values, terms)
 
 
 def lay_tiles(model: Model, weights: Weights, members: Array) -> Tiling | None:
@@ -112,7 +117,7 @@ def lay_tiles(model: Model, weights: Weights, members: Array) -> Tiling | None:
         )
     )
     ends = np.stack([np.concatenate([terms.a, terms.b]), np.concatenate([terms.b, terms.a])])
-    order = _gather_blocks(ends, reach, size, lanes)
+    order = _seat(ends, reach, size, lanes)
     mover, other = np.argsort(order)[ends]
 
     # A pair's terms of one shape go to separate layers of tiles, the longest first.
@@ -176,22 +181,17 @@ def narrow_weights(model: Model) -> Weights:
     return Weights(-(-weight // scale), -(-base // scale), cell, rigid, firm, scale)
 
 
-def _gather_blocks(ends: Array, reach: Array, size: int, lanes: int) -> Array:
-    """Order the variables greedily, so that those in a block share most of their neighbours."""
-    ties = np.zeros((size, size), np.uint8)
-    ties[ends[0], ends[1]] = np.minimum(2 * reach + 1, 255)
-    totals = ties.sum(axis=1, dtype=np.int32)
-    seated, order = np.zeros(size, bool), np.zeros(size, np.int32)
-    for seat in range(size):
-        if seat % lanes == 0:
-            covered, shared = np.zeros(size, bool), np.zeros(size, np.int32)
-        merit = 2 * shared - totals if seat % lanes else totals
-        order[seat] = var = np.where(seated, -(2**30), merit).argmax()
-        seated[var] = True
-        new = np.flatnonzero((ties[var] > 0) & ~covered)
-        covered[new] = True
-        shared += ties[new].sum(axis=0, dtype=np.int32)
-    return order
+def _small_enough(variables: int, values: int, terms: int) -> bool:
+    return variables <= _MOST_VARIABLES and values <= _MOST_VALUES and terms <= _MOST_TERMS
+
+
+def _seat(ends: Array, reach: Array, size: int, lanes: int) -> Array:
+    """The variables in the order of their seats. A pair's tie is the most cells that it touches."""
+    keys = np.sort((ends[0] * size + ends[1]) << 9 | 2 * reach + 1)
+    keys = keys[np.diff(keys >> 9, append=-1) != 0]
+    var, other = np.divmod(keys >> 9, size)
+    ties = (keys & 511).astype(np.int32)
+    return gather_blocks(_starts(var, size), other.astype(np.int32), ties, lanes)
 
 
 def _gaps(spectrum: Array, reach: int, furthest: int) -> Array:

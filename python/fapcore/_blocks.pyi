@@ -1,0 +1,3 @@
+from fapcore._model.ticks import Array
+
+def gather_blocks(start: Array, other: Array, tie: Array, lanes: int) -> Array: ...
