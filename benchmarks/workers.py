@@ -1,6 +1,8 @@
 """How much more two workers search than one, in the same time."""
 
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from typing import Any
 from unittest import mock
 
@@ -12,16 +14,17 @@ from benchmarks.tracking import tracked
 from fapcore._engine.budget import Budget
 from fapcore._engine.settings import usable_cores
 
-_SECONDS, _PAIRS = 5, 3
+_SECONDS, _ROUNDS = 5, 4
+_load = cache(load)
 
 
-def search_rates(problem: fapcore.Problem, workers: int, seed: int) -> tuple[float, float]:
+def search_rates(instance: str, workers: int, seed: int) -> tuple[float, float]:
     """The kernels' work and the CPU seconds, each for a second of wall time.
 
     Iterations differ in kind between searches, so this sums the work that each thread's meter
     books. The run's own meter keeps only the busiest thread's.
     """
-    drive, booked = Budget.drive, []
+    problem, drive, booked = _load(instance), Budget.drive, []
 
     def counting(budget: Budget, *arguments: Any, **options: Any) -> None:
         before = budget.meter.work
@@ -35,17 +38,25 @@ def search_rates(problem: fapcore.Problem, workers: int, seed: int) -> tuple[flo
 
 
 class TwoWorkers:
+    """Two separate processes of one worker each show the most that the machine allows."""
+
     params, param_names = (("b07", "scen08", "GSM2-272", "crowded-1000"),), ("instance",)
-    timeout = 120
+    timeout = 180
 
     def setup(self, instance: str) -> None:
         if usable_cores() < 2:
             raise NotImplementedError("this needs two cores")
-        problem = load(instance)
-        # In turns, so that a machine whose speed drifts slows both sides alike.
-        rates = [[search_rates(problem, n, seed) for n in (1, 2)] for seed in range(_PAIRS)]
-        (alone, _), (together, busy) = np.mean(rates, axis=0)
-        self.figures = {"work": together / alone, "cpu": busy}
+        rounds = []
+        with ProcessPoolExecutor(1) as other:
+            # In turns, so that a machine whose speed drifts slows all sides alike.
+            for seed in range(_ROUNDS):
+                (alone, _), (together, busy) = (search_rates(instance, n, seed) for n in (1, 2))
+                beside = other.submit(search_rates, instance, 1, seed)
+                apart = search_rates(instance, 1, seed)[0] + beside.result()[0]
+                rounds.append((alone, together, apart, busy))
+        alone, together, apart, busy = np.mean(rounds, axis=0)
+        self.figures = {"work": together / alone, "processes": apart / alone, "cpu": busy}
 
     track_work = tracked("work", "times one worker's")
+    track_processes = tracked("processes", "times one worker's")
     track_cpu = tracked("cpu", "CPU seconds a second")

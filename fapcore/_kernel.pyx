@@ -1,10 +1,62 @@
 """What every search shares: a state, the variables that it may move, and running in slices."""
 
+from cpython.pythread cimport (
+    NOWAIT_LOCK,
+    PyThread_acquire_lock,
+    PyThread_allocate_lock,
+    PyThread_free_lock,
+    PyThread_release_lock,
+    PyThread_type_lock,
+)
 from libc.stdint cimport int32_t, int64_t
 
 from fapcore._state cimport State
 
 import numpy as np
+
+cdef enum:
+    OVERTIME = 3_000_000  # the most work in a slice: about a hundredth of a second
+
+
+cdef class Turn:
+    """One thread's claim to run Python, which it holds from the end of a slice to the next.
+
+    Threads whose turns derive from one `first` hold them one at a time. Nobody waits for a turn:
+    it only tells a kernel that the GIL is taken, and that searching on beats sleeping.
+    """
+
+    cdef PyThread_type_lock lock
+    cdef Turn first
+    cdef bint held, owns_lock
+
+    def __cinit__(self, Turn first=None):
+        self.first = first
+        self.lock = PyThread_allocate_lock() if first is None else first.lock
+        if self.lock == NULL:
+            raise MemoryError
+        self.owns_lock = first is None
+
+    def __dealloc__(self):
+        if self.owns_lock:
+            PyThread_free_lock(self.lock)
+
+    def take(self):
+        """Hold the turn if no other thread does, and say whether it is held."""
+        return _take(self)
+
+    def give_up(self):
+        _give_up(self)
+
+
+cdef inline bint _take(Turn turn) noexcept nogil:
+    turn.held = turn.held or PyThread_acquire_lock(turn.lock, NOWAIT_LOCK)
+    return turn.held
+
+
+cdef inline void _give_up(Turn turn) noexcept nogil:
+    if turn.held:
+        turn.held = False
+        PyThread_release_lock(turn.lock)
 
 
 cdef class Kernel:
@@ -26,18 +78,26 @@ cdef class Kernel:
                 self.begin()
         return self
 
-    def run(self, int64_t iterations, int64_t work, int64_t target=-1):
-        """Advance until a budget is spent or the best cost is `target`; return the iterations."""
-        cdef int64_t first = self.iteration, last_work = self.state.work + work
+    def run(self, int64_t iterations, int64_t work, int64_t target=-1, Turn turn=None):
+        """Advance until a budget is spent or the best cost is `target`; return the iterations.
+
+        With a `turn`, go on for a while if another thread holds its own. That overtime is not
+        booked as work, so that it takes nothing from the later steps of a schedule.
+        """
+        cdef int64_t first = self.iteration, last_work = self.state.work + work, booked
         with nogil:
-            while (
-                not self.finished
-                and self.iteration - first < iterations
-                and self.state.work < last_work
-                and self.state.best_cost > target
-            ):
+            if turn is not None:
+                _give_up(turn)
+            while self.state.work < last_work and _may_step(self, first + iterations, target):
                 self.iteration += 1
                 self.step()
+            booked = self.state.work
+            while turn is not None and not _take(turn) and self.state.work < booked + OVERTIME:
+                if not _may_step(self, first + iterations, target):
+                    break
+                self.iteration += 1
+                self.step()
+            self.state.work = booked
         return self.iteration - first
 
     def stop(self):
@@ -54,3 +114,11 @@ cdef class Kernel:
 
     cdef void end(self) noexcept nogil:
         pass
+
+
+cdef inline bint _may_step(Kernel kernel, int64_t last_iteration, int64_t target) noexcept nogil:
+    return (
+        not kernel.finished
+        and kernel.iteration < last_iteration
+        and kernel.state.best_cost > target
+    )

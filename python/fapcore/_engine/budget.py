@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from fapcore._engine.model import Model
 from fapcore._engine.run import Run
-from fapcore._kernel import Kernel
+from fapcore._kernel import Kernel, Turn
 from fapcore._model.ticks import Array
 from fapcore._state import State
 
@@ -20,8 +20,8 @@ _SLOW_MACHINE = 1.5e8  # work a second
 class Meter:
     """What one thread has spent, and its line to the run."""
 
-    def __init__(self, run: Run, model: Model) -> None:
-        self.run, self.model = run, model
+    def __init__(self, run: Run, model: Model, turn: Turn | None = None) -> None:
+        self.run, self.model, self.turn = run, model, turn
         self.iterations = self.work = 0
         self.satisfied = self.muted = False
         self._best = math.inf
@@ -121,7 +121,9 @@ class Budget:
         iterations = (self.last_iteration - meter.iterations) / threads
         iterations = iterations // 1 if iterations < math.inf else iterations
         limits = self.deadline, iterations, self.work_left
-        return [Budget(Meter(meter.run, meter.model), *limits) for _ in range(threads)]
+        first = None if meter.run.settings.repeatable else Turn()  # overtime does not repeat
+        meters = (Meter(meter.run, meter.model, first and Turn(first)) for _ in range(threads))
+        return [Budget(own, *limits) for own in meters]
 
     def join(self, parts: list[Budget]) -> None:
         """Book what the budgets from `split` have spent."""
@@ -156,7 +158,7 @@ class Budget:
             work = state.work
             try:
                 meter.iterations += kernel.run(
-                    iterations, math.ceil(min(self.work_left, stretch)), target
+                    iterations, math.ceil(min(self.work_left, stretch)), target, meter.turn
                 )
             finally:  # Ctrl-C lands here, and must not lose the slice's gains
                 meter.work += state.work - work + 50
