@@ -26,13 +26,21 @@ make_scratch() {
     trap 'rm -rf "$scratch"' EXIT
 }
 
-# requirements build|run: what pyproject.toml asks for, one a line.
+# requirements build|run|EXTRA...: what pyproject.toml asks for, one a line.
 requirements() {
-    python - "$1" <<'PYTHON'
-import sys, tomllib
+    python - "$@" <<'PYTHON'
+import re, sys, tomllib
 with open("pyproject.toml", "rb") as file:
-    project = tomllib.load(file)
-lists = {"build": project["build-system"]["requires"], "run": project["project"]["dependencies"]}
-print(*lists[sys.argv[1]], sep="\n")
+    settings = tomllib.load(file)
+project = settings["project"]
+lists = {"build": settings["build-system"]["requires"], "run": project["dependencies"]}
+lists |= project["optional-dependencies"]
+names = sys.argv[1:]
+for name in names:
+    for line in lists[name]:
+        if own := re.fullmatch(r"fapcore\[(.*)]", line):
+            names += own[1].split(",")
+        else:
+            print(line)
 PYTHON
 }

@@ -33,15 +33,22 @@ def test_backtracking_claims_no_proof_from_a_threshold_below_the_optimum():
     assert result.cost > result.lower_bound and not result.optimal
 
 
+@pytest.fixture(scope="module")
+def mixed_problems():
+    kinds = (*KINDS, "relative", "triple", "shortfall")
+    cases = [random_case(seed, 6, 4, 13, kinds) for seed in range(12)]
+    return [(case.problem, case.optimum()) for case in cases]
+
+
 @pytest.mark.parametrize("method", ["auto", "dcts", "dcsa", "hybrid", "sa", "ts"])
-def test_a_problem_with_every_kind_of_constraint_reaches_its_optimum(method, monkeypatch):
+def test_a_problem_with_every_kind_of_constraint_reaches_its_optimum(
+    method, mixed_problems, monkeypatch
+):
     monkeypatch.setattr("fapcore._search.tuned._PROVABLE", 0)  # by the search, not by a proof
     solved = 0
-    for seed in range(12):
-        case = random_case(seed, 6, 4, 13, (*KINDS, "relative", "triple", "shortfall"))
-        hard, cost = case.optimum()
+    for problem, (hard, cost) in mixed_problems:
         if not hard:
-            result = fapcore.solve(case.problem, method=method, seed=1, max_iterations=40_000)
+            result = fapcore.solve(problem, method=method, seed=1, max_iterations=40_000)
             assert (result.hard_violations, result.cost) == (0, pytest.approx(float(cost)))
             solved += 1
     assert solved >= 3

@@ -10,17 +10,22 @@ UNPRICED = ("shortfall", "count", "hard", "duplex", "gap", "channel", "triple", 
 MEASURES = {"span": lambda plan: max(plan) - min(plan), "order": lambda plan: len(set(plan))}
 
 
+@pytest.fixture(scope="module")
+def tiny_problems():
+    cases = [random_case(seed, 4, 7, 5, UNPRICED, widest=3) for seed in range(40)]
+    return [(case.problem, list(case.clean_plans())) for case in cases]
+
+
 @pytest.mark.parametrize("proofs", [True, False])
 @pytest.mark.parametrize("objective", MEASURES)
-def test_span_and_order_equal_brute_force(objective, proofs, monkeypatch):
+def test_span_and_order_equal_brute_force(objective, proofs, tiny_problems, monkeypatch):
     if not proofs:
         monkeypatch.setattr("fapcore._spectrum.fitting.PROVABLE", 0)
     clean = 0
-    for seed in range(40):
-        case = random_case(seed, 4, 7, 5, UNPRICED, widest=3)
-        least = min(map(MEASURES[objective], case.clean_plans()), default=None)
+    for problem, clean_plans in tiny_problems:
+        least = min(map(MEASURES[objective], clean_plans), default=None)
         options = {"seed": 1, "workers": 1, "max_iterations": 150_000}
-        result = fapcore.solve(case.problem, objective=objective, **options)
+        result = fapcore.solve(problem, objective=objective, **options)
         assert result.clean == (least is not None)
         if result.clean:
             assert getattr(result, objective) == least >= result.lower_bound
