@@ -22,7 +22,7 @@ def anneal(bench: Bench, hot: float, budget: Budget) -> None:
     tiled = bench.kernels.tiled_sweeps if worth_tiles else None
     lower = min(2.4 * ladder.cold, ladder.warm / 2.75)
     if tiled and core and hot > lower:
-        tiling = core.tiling(model, bench.scope, bench.rng, budget)
+        tiling = core.tiling(model, bench.scope, bench.between(1.7, 4.5), budget)
         if part := bench.kernels.sweeps_on(tiling):
             _cool(bench, part, hot, budget.part(0.8), watch=True)
             _put_back(bench, tiled, np.setdiff1d(bench.scope, core.members), budget)
@@ -46,6 +46,7 @@ def _cool(
     sweeps.swaps, sweeps.rest = swaps * bench.swaps, REST
     mend_at = int(np.count_nonzero(schedule >= model.rigid / 30))
     forget_at, plans = len(schedule) // 2 + 1, []
+    watch = watch and bench.freezing and len(schedule) == MOST_STEPS
     for first, last in pairwise(sorted({0, mend_at, forget_at, len(schedule)})):
         if budget.spent:
             return
@@ -58,10 +59,10 @@ def _cool(
         for step in range(first, last):
             sweeps.set_temperature(schedule[step])
             budget.part(1 / (len(schedule) - step + 0.5)).drive(sweeps)
-            if watch and bench.freezing and isinstance(sweeps, TiledSweeps):
+            if watch and isinstance(sweeps, TiledSweeps):
                 plans.append(sweeps.values)
         bench.stop(sweeps, budget)
-    if len(plans) == MOST_STEPS:
+    if plans:
         changed = np.mean(np.diff(plans, axis=0) != 0, axis=1)
         bench.known_ladder = ladder.having_seen(schedule[1:], changed)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,6 +20,7 @@ from fapcore._search.ladder import Ladder, measure_ladder
 from fapcore._state import State
 
 MOST_STEPS = 48  # into which a long run's schedule is cut
+_FEW_STEPS = 4  # for a run whose settings do not change
 
 
 @dataclass
@@ -76,7 +78,13 @@ class Bench:
 
     def weight(self, weighting: Weighting, budget: Budget, fading: float = 1) -> None:
         """Tabu search with weighting. Surcharges end up `fading` times as fast: a cooling."""
-        self._wander(self.kernels.repair(weighting).start(self.scope), budget, fading)
+        repair, surcharges = self.kernels.repair(weighting), self.kernels.surcharges
+        period, steps = surcharges.period, self.steps(budget) if fading > 1 else _FEW_STEPS
+
+        def fade(done: float) -> None:
+            surcharges.period = math.ceil(period / fading**done)
+
+        self._wander(repair.start(self.scope), budget, steps, fade)
 
     def persist(self, budget: Budget) -> None:
         """Tabu search with steady weighting, for when only a clean plan will do."""
@@ -93,15 +101,14 @@ class Bench:
 
         Where most links pay something, the best of all moves is a trifle that changes nothing.
         """
-        repair, steps = self.kernels.repair(), self.steps(budget)
+        repair = self.kernels.repair()
         repair.tenure, repair.per_conflict = 10, self.between(0.3, 2)
-        repair.start(self.scope)
-        for step, candidates in enumerate(np.geomspace(fewest, self.between(15, 100), steps)):
-            repair.candidates = round(candidates)
-            budget.part(1 / (steps - step + 0.1)).drive(repair)
-            if step == steps // 4 and not repair.finished:
-                self.forget(budget)
-        self._settle(repair, budget)
+        growth = self.between(15, 100) / fewest
+
+        def widen(done: float) -> None:
+            repair.candidates = round(fewest * growth**done)
+
+        self._wander(repair.start(self.scope), budget, self.steps(budget), widen)
 
     def anneal_regions(self, budget: Budget) -> None:
         """Re-anneal regions round conflicts."""
@@ -151,17 +158,19 @@ class Bench:
         if not budget.spent and self.state.best_cost:
             self.state.commit()
 
-    def _wander(self, kernel: Kernel, budget: Budget, fading: float = 1) -> None:
-        steps = self.steps(budget) if fading > 1 else 4
-        period = self.kernels.surcharges.period
+    def _wander(
+        self,
+        kernel: Kernel,
+        budget: Budget,
+        steps: int = _FEW_STEPS,
+        adjust: Callable[[float], None] = lambda done: None,
+    ) -> None:
+        """Spend `budget` in `steps`, telling `adjust` before each how far it is, from 0 to 1."""
         for step in range(steps):
-            self.kernels.surcharges.period = math.ceil(period / fading ** (step / (steps - 1)))
+            adjust(step / (steps - 1))
             budget.part(1 / (steps - step + 0.1)).drive(kernel)
             if step == (steps - 1) // 4 and not kernel.finished:
                 self.forget(budget)
-        self._settle(kernel, budget)
-
-    def _settle(self, kernel: Kernel, budget: Budget) -> None:
         kernel.stop()
         self.state.rewind()
         self.descend(budget)

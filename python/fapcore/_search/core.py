@@ -17,7 +17,6 @@ from fapcore._model.ticks import Array
 from fapcore._state import State
 
 _FEWEST_PLANS, _REMEMBERED_PLANS = 2, 8
-_LOOSE = 1.7, 4.5  # the range from which the free values of a loose variable are drawn
 _FEWEST_LOOSE = 0.15  # of the scope
 
 
@@ -39,13 +38,14 @@ class Core:
         free = np.count_nonzero(state.cells <= int(negligible), axis=1)
         self.slack = self.slack + (free - self.slack) / self.plans
 
-    def tiling(
-        self, model: Model, scope: Array, rng: np.random.Generator, budget: Budget
-    ) -> Tiling | None:
-        """The core's tiles, if it is much smaller than `scope`; chosen anew if `budget` allows."""
+    def tiling(self, model: Model, scope: Array, spare: float, budget: Budget) -> Tiling | None:
+        """The core's tiles, if it is much smaller than `scope`; chosen anew if `budget` allows.
+
+        A variable is left out if it has `spare` free values, as a mean.
+        """
         if self.plans < _FEWEST_PLANS or model.tiling is None:
             return None
-        loose = scope[self.slack[scope] >= np.exp(rng.uniform(*np.log(_LOOSE)))]
+        loose = scope[self.slack[scope] >= spare]
         if len(loose) < _FEWEST_LOOSE * len(scope):
             return None
         work = laying_work(model, model.size - len(loose))
