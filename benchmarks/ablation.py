@@ -2,21 +2,24 @@
 
 import argparse
 import math
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import Future, ProcessPoolExecutor
 from dataclasses import dataclass
-from functools import cache
-from itertools import chain
+from functools import cache, partial
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
 import fapcore
 from benchmarks.instances import load
 from benchmarks.markdown import table
+from benchmarks.replanning import NEW_LINKS, without_last_links
 from fapcore._engine.model import Model
 from fapcore._engine.settings import Settings
+from fapcore._methods import catalogue
 from fapcore._methods.catalogue import Method
-from fapcore._search.parts import ALL_PARTS
+from fapcore._search.parts import ALL_PARTS, AUTO_PARTS
 from fapcore._solve import run_method
 
 
@@ -26,28 +29,29 @@ class Trial(NamedTuple):
     removed: tuple[str, ...]
     instance: str
     method: str = "auto"
-    work: float = 6e8  # a second or two
+    work: float = 5e8  # a second or two
+    seeds: int = 24
 
 
 WEIGHTING = ("weighted anneal", "anneal reweighting", "persistent tabu", "tabu reweighting")
 TRIALS = [
-    Trial(("anneal",), "P06-5"),
-    Trial(("anneal",), "b06", work=1.2e9),
-    Trial(("warm anneal",), "Test282"),
-    Trial(WEIGHTING, "graph11"),
-    Trial(("anneal regions", "tabu regions"), "large"),
-    Trial(("anneal regions", "tabu regions"), "large", work=2.4e9),
-    Trial(("reanneal",), "large"),
-    Trial(("fusion",), "large"),
-    Trial(("tiles",), "GSM2-272"),
-    Trial(("core",), "b07"),
-    Trial(("freezing",), "GSM2-272", work=1.2e9),
-    Trial(("chase",), "b09"),
-    Trial(("swaps",), "K"),
+    Trial(("anneal", "warm anneal"), "GSM2-272", seeds=8),
+    Trial(("anneal",), "P06-5", work=3e8, seeds=48),
+    Trial(("warm anneal",), "b04"),
+    Trial(WEIGHTING, "graph11", seeds=8),
+    Trial(("anneal regions",), "large", "dcsa", seeds=12),
+    Trial(("tabu regions",), "large", "dcts", seeds=8),
+    Trial(("anneal regions", "tabu regions"), "b05", "replan"),
+    Trial(("reanneal",), "large", seeds=12),
+    Trial(("fusion",), "large", seeds=12),
+    Trial(("tiles",), "GSM2-272", seeds=16),
+    Trial(("core",), "b04"),
+    Trial(("freezing",), "Test282", work=8e8),
+    Trial(("chase",), "b09", work=3e8),
+    Trial(("swaps",), "K", seeds=8),
     Trial(("components",), "islands"),
-    Trial(("tabu",), "95-17", "dcts"),
-    Trial(("sampled tabu",), "Test282", "dcts"),
-    Trial(("tabu resampling",), "GSM2-272", "dcts"),
+    Trial(("tabu",), "95-17", "dcts", work=2.5e8),
+    Trial(("sampled tabu",), "K", "dcts", seeds=8),
 ]
 
 
@@ -74,33 +78,43 @@ def instance(name: str) -> fapcore.Problem:
     return fapcore.Problem.from_constraints(crowded + easy, range(30))
 
 
+@cache
+def live_plan(name: str) -> fapcore.Result:
+    return fapcore.solve(without_last_links(instance(name), NEW_LINKS), seed=1, workers=1)
+
+
 def cost(trial: Trial, seed: int) -> float:
+    """The cost reached. For a replan, which sets its own work, it is the links retuned."""
+    if trial.method == "replan":
+        problem, old = instance(trial.instance), live_plan(trial.instance)
+        with mock.patch.object(catalogue, "AUTO_PARTS", AUTO_PARTS - set(trial.removed)):
+            return len(fapcore.replan(problem, old, seed=seed, workers=1).changes) - NEW_LINKS
     method = FixedWork(trial.method, parts=ALL_PARTS - set(trial.removed), work=trial.work)
     result = run_method(instance(trial.instance), method, Settings(seed=seed), "interference")
     return math.nan if result.hard_violations else result.cost
 
 
+def _row(trial: Trial, seeds: int, run: Callable[[Trial, int], Future[float]]) -> list[str]:
+    sides = trial._replace(removed=(), seeds=0), trial
+    runs = [[run(side, seed + 1) for seed in range(seeds)] for side in sides]
+    costs = np.array([[future.result() for future in side] for side in runs])
+    error = math.sqrt(costs.var(axis=1, ddof=1).sum() / seeds)
+    names = [", ".join(trial.removed), trial.method, trial.instance]
+    work = "" if trial.method == "replan" else f"{trial.work / 1e9:g}"
+    return [*names, work, str(seeds), *(f"{x:.5g}" for x in costs.mean(axis=1)), f"{error:.3g}"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.ablation", description=__doc__)
-    parser.add_argument("--seeds", type=int, default=8)
+    parser.add_argument("--seeds", type=int, help="for every row, instead of its own number")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--rows", nargs="+", default=[""], help="parts of the parts' names")
     args = parser.parse_args()
     trials = [t for t in TRIALS if any(row in " ".join(t.removed) for row in args.rows)]
-    pairs = [(trial._replace(removed=()), trial) for trial in trials]
     with ProcessPoolExecutor(args.jobs) as pool:
-        runs = {
-            trial: [pool.submit(cost, trial, seed + 1) for seed in range(args.seeds)]
-            for trial in set(chain(*pairs))
-        }
-    rows = []
-    for pair, trial in zip(pairs, trials, strict=True):
-        costs = np.array([[run.result() for run in runs[side]] for side in pair])
-        error = math.sqrt(costs.var(axis=1, ddof=1).sum() / args.seeds)
-        means = (f"{mean:.5g}" for mean in costs.mean(axis=1))
-        names = [", ".join(trial.removed), trial.method, trial.instance]
-        rows.append([*names, f"{trial.work / 1e9:g}", *means, f"{error:.3g}"])
-    heads = ["Removed", "Method", "Instance", "Work", "With", "Without", "Standard error"]
+        run = cache(partial(pool.submit, cost))  # rows on one instance share their full runs
+        rows = [_row(trial, args.seeds or trial.seeds, run) for trial in trials]
+    heads = ["Removed", "Method", "Instance", "Work", "Seeds", "With", "Without", "Standard error"]
     print(table(heads, rows))
 
 

@@ -10,7 +10,8 @@ DATA = Path(os.environ.get("FAPCORE_DATA", Path(__file__).resolve().parents[2] /
 
 _PUBLIC = {
     "a29": ("tactical/a29.ctr", None),
-    "b06": ("tactical/b06.ctr", None),
+    "b04": ("tactical/b04.ctr", None),
+    "b05": ("tactical/b05.ctr", None),
     "b07": ("tactical/b07.ctr", None),
     "b08": ("tactical/b08.ctr", None),
     "b09": ("tactical/b09.ctr", None),

@@ -96,17 +96,17 @@ class Bench:
         repair.tenure, repair.per_conflict = 10, self.between(0.1, 1)
         self._wander(repair.start(self.scope), budget)
 
-    def sample(self, fewest: float, budget: Budget) -> None:
-        """Tabu search that moves the best of a few links, and of ever more from `fewest` on.
+    def sample(self, budget: Budget) -> None:
+        """Tabu search that moves the best of a few links, and of ever more as it goes.
 
         Where most links pay something, the best of all moves is a trifle that changes nothing.
         """
         repair = self.kernels.repair()
         repair.tenure, repair.per_conflict = 10, self.between(0.3, 2)
-        growth = self.between(15, 100) / fewest
+        fewest, most = self.between(2, 4), self.between(15, 100)
 
         def widen(done: float) -> None:
-            repair.candidates = round(fewest * growth**done)
+            repair.candidates = round(fewest * (most / fewest) ** done)
 
         self._wander(repair.start(self.scope), budget, self.steps(budget), widen)
 

@@ -31,11 +31,7 @@ def _tabu(bench: Bench, budget: Budget) -> None:
 
 def _sample(bench: Bench, budget: Budget) -> None:
     bench.scramble()
-    bench.sample(bench.between(2, 4), budget)
-
-
-def _resample(bench: Bench, budget: Budget) -> None:
-    bench.sample(bench.between(3, 15), budget)
+    bench.sample(budget)
 
 
 def _reweight(bench: Bench, budget: Budget) -> None:
@@ -91,7 +87,6 @@ POLISHERS: dict[str, Part] = {
     "tabu reweighting": _reweight,
     "anneal reweighting": _anneal_weighted,
     "tabu regions": Bench.repair_regions,
-    "tabu resampling": _resample,
     "reanneal": _reheat,
     "anneal regions": Bench.anneal_regions,
 }
@@ -100,11 +95,13 @@ ALL_PARTS = frozenset([*BUILDERS, *POLISHERS, *_AIDS])
 ANNEALING_PARTS = frozenset(name for name in ALL_PARTS if "tabu" not in name)
 TABU_PARTS = frozenset(name for name in ALL_PARTS if "anneal" not in name)
 # Beside annealing, tabu search without weighting adds nothing that can be measured.
-AUTO_PARTS = ALL_PARTS - {"tabu", "sampled tabu", "tabu resampling"}
+AUTO_PARTS = ALL_PARTS - {"tabu", "sampled tabu"}
 
 
 def suited(parts: frozenset[str], model: Model) -> frozenset[str]:
     """Those of `parts` that can help with this problem."""
-    if model.size < _REGIONAL and model.present_plan is None:
+    # Annealing and tabu search together leave regions nothing to gain, except in replanning.
+    both = parts >= {"reanneal", "tabu reweighting"}
+    if (both or model.size < _REGIONAL) and model.present_plan is None:
         parts -= {"tabu regions", "anneal regions"}
     return parts
