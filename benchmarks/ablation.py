@@ -37,7 +37,7 @@ WEIGHTING = ("weighted anneal", "anneal reweighting", "persistent tabu", "tabu r
 TRIALS = [
     Trial(("anneal", "warm anneal"), "GSM2-272", seeds=8),
     Trial(("anneal",), "P06-5", work=3e8, seeds=48),
-    Trial(("warm anneal",), "b04"),
+    Trial(("warm anneal",), "b04", seeds=48),
     Trial(WEIGHTING, "graph11", seeds=8),
     Trial(("anneal regions",), "large", "dcsa", seeds=12),
     Trial(("tabu regions",), "large", "dcts", seeds=8),
@@ -45,7 +45,7 @@ TRIALS = [
     Trial(("reanneal",), "large", seeds=12),
     Trial(("fusion",), "large", seeds=12),
     Trial(("tiles",), "GSM2-272", seeds=16),
-    Trial(("core",), "b04"),
+    Trial(("core",), "b07", work=8e8, seeds=16),
     Trial(("freezing",), "Test282", work=8e8),
     Trial(("chase",), "b09", work=3e8),
     Trial(("swaps",), "K", seeds=8),

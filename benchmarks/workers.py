@@ -11,25 +11,29 @@ import numpy as np
 import fapcore
 from benchmarks.instances import load
 from benchmarks.tracking import tracked
-from fapcore._engine.budget import Budget
+from fapcore._engine.budget import Budget, Meter
 from fapcore._engine.settings import usable_cores
 
 _SECONDS, _ROUNDS = 5, 4
 _load = cache(load)
 
 
+def _work(meter: Meter) -> int:
+    return meter.work + (meter.turn.overtime if meter.turn else 0)
+
+
 def search_rates(instance: str, workers: int, seed: int) -> tuple[float, float]:
     """The kernels' work and the CPU seconds, each for a second of wall time.
 
-    Iterations differ in kind between searches, so this sums the work that each thread's meter
-    books. The run's own meter keeps only the busiest thread's.
+    Iterations differ in kind between searches, so this sums the work of each thread's kernels.
+    The run's own meter keeps only the busiest thread's.
     """
     problem, drive, booked = _load(instance), Budget.drive, []
 
     def counting(budget: Budget, *arguments: Any, **options: Any) -> None:
-        before = budget.meter.work
+        before = _work(budget.meter)
         drive(budget, *arguments, **options)
-        booked.append(budget.meter.work - before)
+        booked.append(_work(budget.meter) - before)
 
     began = time.process_time()
     with mock.patch.object(Budget, "drive", counting):

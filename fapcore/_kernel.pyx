@@ -16,18 +16,20 @@ import numpy as np
 
 cdef enum:
     OVERTIME = 3_000_000  # the most work in a slice: about a hundredth of a second
+    SPINS = 30_000  # tries by a kernel with nothing left to do: about a millisecond
 
 
 cdef class Turn:
     """One thread's claim to run Python, which it holds from the end of a slice to the next.
 
-    Threads whose turns derive from one `first` hold them one at a time. Nobody waits for a turn:
+    Threads whose turns derive from one `first` hold them one at a time. A turn protects nothing:
     it only tells a kernel that the GIL is taken, and that searching on beats sleeping.
     """
 
     cdef PyThread_type_lock lock
     cdef Turn first
     cdef bint held, owns_lock
+    cdef readonly int64_t overtime
 
     def __cinit__(self, Turn first=None):
         self.first = first
@@ -81,23 +83,18 @@ cdef class Kernel:
     def run(self, int64_t iterations, int64_t work, int64_t target=-1, Turn turn=None):
         """Advance until a budget is spent or the best cost is `target`; return the iterations.
 
-        With a `turn`, go on for a while if another thread holds its own. That overtime is not
-        booked as work, so that it takes nothing from the later steps of a schedule.
+        With a `turn`, go on for a while if another thread holds its own. That work is booked to
+        the turn and not to the state, so that it takes nothing from a schedule's later steps.
         """
-        cdef int64_t first = self.iteration, last_work = self.state.work + work, booked
+        cdef int64_t first = self.iteration, last_work = self.state.work + work
         with nogil:
             if turn is not None:
                 _give_up(turn)
             while self.state.work < last_work and _may_step(self, first + iterations, target):
                 self.iteration += 1
                 self.step()
-            booked = self.state.work
-            while turn is not None and not _take(turn) and self.state.work < booked + OVERTIME:
-                if not _may_step(self, first + iterations, target):
-                    break
-                self.iteration += 1
-                self.step()
-            self.state.work = booked
+            if turn is not None:
+                _await_turn(self, turn, first + iterations, target)
         return self.iteration - first
 
     def stop(self):
@@ -122,3 +119,18 @@ cdef inline bint _may_step(Kernel kernel, int64_t last_iteration, int64_t target
         and kernel.iteration < last_iteration
         and kernel.state.best_cost > target
     )
+
+
+cdef void _await_turn(
+    Kernel kernel, Turn turn, int64_t last_iteration, int64_t target
+) noexcept nogil:
+    cdef int64_t booked = kernel.state.work
+    cdef int spins = 0
+    while not _take(turn) and kernel.state.work < booked + OVERTIME and spins < SPINS:
+        if _may_step(kernel, last_iteration, target):
+            kernel.iteration += 1
+            kernel.step()
+        else:
+            spins += 1
+    turn.overtime += kernel.state.work - booked
+    kernel.state.work = booked

@@ -34,8 +34,12 @@ def test_a_free_turn_changes_nothing_and_is_held_after_the_slice():
 def test_a_kernel_searches_on_unbooked_while_another_thread_has_its_turn():
     plain, polite, theirs = started_anneal(), started_anneal(), Turn()
     assert theirs.take()
-    assert polite.run(ENDLESS, 5000, turn=Turn(theirs)) > 10 * plain.run(ENDLESS, 5000)
+    mine = Turn(theirs)
+    iterations = polite.run(ENDLESS, 5000, turn=mine)
+    assert iterations > 10 * plain.run(ENDLESS, 5000)
     assert polite.state.work == plain.state.work
+    plain.run(iterations - plain.iteration, ENDLESS)
+    assert polite.state.work + mine.overtime == plain.state.work
     assert polite.run(7, 1, turn=Turn(theirs)) == 7
 
 
