@@ -14,7 +14,7 @@ from benchmarks.tracking import tracked
 from fapcore._engine.budget import Budget, Meter
 from fapcore._engine.settings import usable_cores
 
-_SECONDS, _ROUNDS = 5, 4
+_SECONDS, _ROUNDS = 5, 8
 _load = cache(load)
 
 
@@ -45,7 +45,7 @@ class TwoWorkers:
     """Two separate processes of one worker each show the most that the machine allows."""
 
     params, param_names = (("b07", "scen08", "GSM2-272", "crowded-1000"),), ("instance",)
-    timeout = 180
+    timeout = 300
 
     def setup(self, instance: str) -> None:
         if usable_cores() < 2:
