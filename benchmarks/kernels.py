@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from unittest import mock
 
 import numpy as np
@@ -16,6 +17,7 @@ from benchmarks.tracking import tracked
 
 TACTICAL = ("b07", "b08", "crowded-1000")
 _REPEATS = 3
+_PAIRS = 9
 _BASELINE_ITERATIONS = 200
 _CHECKED_MOVES = 30
 _LONG_RUN = fapcore.TabuParams(plateau=None)
@@ -90,12 +92,14 @@ class VectorPath:
             raise NotImplementedError("there is no vector path here")
         settings = {"params": _LONG_RUN} if method == "ts" else {"max_iterations": 2_000_000}
         solve = partial(fapcore.solve, load(instance), method=method, seed=1, workers=1, **settings)
-        vector = [solve() for _ in range(_REPEATS)]
-        with mock.patch.dict(os.environ, FAPCORE_SIMD="baseline"):
-            plain = [solve() for _ in range(_REPEATS)]
+        vector, plain = [], []
+        for _ in range(_PAIRS):  # in turns, so that a slow spell of the machine hits both
+            vector.append(solve())
+            with mock.patch.dict(os.environ, FAPCORE_SIMD="baseline"):
+                plain.append(solve())
         if vector[0].assignment != plain[0].assignment:
             raise AssertionError("the two paths gave different plans")
-        fast, slow = (min(result.runtime for result in results) for results in (vector, plain))
-        self.figures = {"speedup": slow / fast}
+        ratios = [slow.runtime / fast.runtime for fast, slow in zip(vector, plain, strict=True)]
+        self.figures = {"speedup": median(ratios)}
 
     track_speedup = tracked("speedup", "times")
