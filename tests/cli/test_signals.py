@@ -15,6 +15,37 @@ write = fapcore.Result.write
 fapcore.Result.write = lambda *args: (signal.raise_signal(signal.SIGINT), write(*args))
 """
 
+# A condition's wait lets go of its lock just before the `try` that would take it back.
+SIGNAL_IN_A_WAIT = """
+import signal, threading
+release = threading.Condition._release_save
+def releasing(condition):
+    release(condition)
+    if threading.current_thread() is threading.main_thread():
+        threading.Condition._release_save = release
+        signal.raise_signal(signal.SIGTERM)
+threading.Condition._release_save = releasing
+"""
+
+SIGNAL_WITH_A_FUTURE_LOCKED = """
+import signal, time
+from concurrent.futures import _base
+acquire, set_result = _base._AcquireFutures.__enter__, _base.Future.set_result
+_base._AcquireFutures.__enter__ = lambda self: (acquire(self), signal.raise_signal(signal.SIGTERM))
+_base.Future.set_result = lambda *args: (time.sleep(0.2), set_result(*args))
+"""
+
+SIGNAL_IN_A_FINALIZER = """
+import signal, weakref
+from fapcore._engine.run import Run
+report = Run.report
+def reporting(run):
+    if run.best:
+        Run.report = report
+        weakref.finalize(set(), signal.raise_signal, signal.SIGTERM)
+Run.report = reporting
+"""
+
 
 def cost_of(problem, path):
     return fapcore.evaluate(problem, fapcore.read_plan(path)).cost
@@ -27,6 +58,19 @@ def test_a_signal_gives_130_and_the_best_plan(searching, crowded, name):
     shown = json.loads(process.communicate()[0])
     assert (process.returncode, shown["stop_reason"]) == (130, "interrupted")
     assert cost_of(crowded, "plan.csv") == shown["cost"]
+
+
+@pytest.mark.parametrize(
+    "prelude",
+    [SIGNAL_IN_A_WAIT, SIGNAL_WITH_A_FUTURE_LOCKED, SIGNAL_IN_A_FINALIZER],
+    ids=["wait", "future", "finalizer"],
+)
+def test_a_signal_at_an_awkward_moment_is_obeyed(start, crowded, prelude):
+    process = start("solve crowded.json --time-limit 20 -o plan.csv --json --workers 2", prelude)
+    printed, complaint = process.communicate(timeout=60)
+    assert (process.returncode, complaint) == (130, "fapcore: interrupted\n")
+    shown = json.loads(printed)
+    assert (shown["stop_reason"], shown["cost"]) == ("interrupted", cost_of(crowded, "plan.csv"))
 
 
 def test_an_interrupt_prints_the_plan_that_has_no_file(searching, crowded):

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import _thread
 import math
 import signal
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TypeVar
 
 T = TypeVar("T")
 
 _SIGNALS = signal.SIGINT, signal.SIGTERM
 _PATIENCE = 30  # seconds after which a further signal is obeyed, in case a write is stuck
+_RETRY = 0.05  # seconds, for the finalizer that swallowed an interrupt to be over
 
 
 class Interrupts:
@@ -25,6 +30,7 @@ class Interrupts:
     def listen(self) -> None:
         for number in _SIGNALS:
             signal.signal(number, self._receive)
+        sys.unraisablehook = partial(self._retry, sys.unraisablehook)
 
     def ignore(self) -> None:
         for number in _SIGNALS:
@@ -55,6 +61,14 @@ class Interrupts:
         self._first = min(self._first, now)
         if (first and not self._holding) or now > self._first + _PATIENCE:
             raise KeyboardInterrupt
+
+    def _retry(self, report: Callable[..., object], lost: sys.UnraisableHookArgs) -> None:
+        """Python drops what is raised in a finalizer, so an interrupt there is sent again."""
+        if isinstance(lost.exc_value, KeyboardInterrupt):
+            threading.Timer(_RETRY, _thread.interrupt_main).start()
+            self._first = math.inf
+        else:
+            report(lost)
 
 
 INTERRUPTS = Interrupts()

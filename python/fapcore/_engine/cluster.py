@@ -8,7 +8,7 @@ import time
 import uuid
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import CancelledError, Executor, Future, wait
+from concurrent.futures import CancelledError, Executor, Future
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from fapcore._engine.model import Model
 from fapcore._engine.run import OutOfTimeError, Run
 from fapcore._engine.settings import MOST_WORKERS, Settings, usable_cores
 from fapcore._engine.team import Worker, cooperate, first_round
-from fapcore._engine.threads import POLL
+from fapcore._engine.threads import done_soon
 from fapcore._errors import InputError
 from fapcore._model.problem import Problem
 from fapcore._model.ticks import Array
@@ -143,7 +143,7 @@ class Cluster:
             for number, task in enumerate(tasks):
                 submit(number, task)
             while pending and not run.halted and time.monotonic() < budget.deadline:
-                for future in wait(pending, POLL).done:
+                for future in done_soon(pending):
                     number = pending.pop(future)
                     try:
                         outcome = future.result()

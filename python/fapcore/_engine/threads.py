@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import TypeVar
 
@@ -11,7 +14,7 @@ from fapcore._engine.budget import Budget
 
 T = TypeVar("T")
 
-POLL = 0.01
+_POLL = 0.01
 
 
 def side_by_side(tasks: Sequence[Callable[[Budget], T]], budget: Budget) -> list[T]:
@@ -26,9 +29,10 @@ def side_by_side(tasks: Sequence[Callable[[Budget], T]], budget: Budget) -> list
     with ThreadPoolExecutor(len(tasks) - 1, "fapcore") as pool:
         try:
             jobs = [partial(_do, task, part) for task, part in zip(tasks, parts, strict=True)]
-            others = [pool.submit(job) for job in jobs[1:]]
+            with _signals_held():
+                others = [pool.submit(job) for job in jobs[1:]]
             own = jobs[0]()
-            while wait(others, POLL).not_done:
+            while len(done_soon(others)) < len(others):
                 run.report()
             run.report()
             return [own, *(future.result() for future in others)]
@@ -48,3 +52,28 @@ def _do(task: Callable[[Budget], T], budget: Budget) -> T:
     finally:
         if budget.meter.turn:
             budget.meter.turn.give_up()
+
+
+def done_soon(futures: Iterable[Future[T]]) -> set[Future[T]]:
+    """Those that are done after a short wait, which is safe to interrupt."""
+    with _signals_held():
+        return wait(futures, _POLL).done
+
+
+@contextmanager
+def _signals_held() -> Iterator[None]:
+    """Put off Ctrl-C and SIGTERM until the block ends.
+
+    An exception raised inside a pool's own code can leave its locks broken, or held for ever.
+    """
+    with ExitStack() as afterwards, ExitStack() as restore:
+
+        def hold(handler: Callable[..., object], *details: object) -> None:
+            afterwards.callback(handler, *details)
+
+        for number in (signal.SIGINT, signal.SIGTERM):
+            handler = signal.getsignal(number)
+            if callable(handler) and threading.current_thread() is threading.main_thread():
+                restore.callback(signal.signal, number, handler)
+                signal.signal(number, partial(hold, handler))
+        yield
