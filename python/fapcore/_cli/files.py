@@ -28,6 +28,9 @@ class Reader:
     sheet: str | None
     encoding: str | None
     decimal: str | None
+    columns: str | None
+    values: str | None
+    marks: float | None
 
     @classmethod
     def take(cls, options: dict[str, Any]) -> Reader:

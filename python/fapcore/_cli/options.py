@@ -54,6 +54,9 @@ reading = together(
     option("--sheet", str, "NAME", "The sheet of a workbook that holds the constraints."),
     option("--encoding", str, "NAME", "The code page of files not in Unicode, such as cp1252."),
     option("--decimal", str, "MARK", "The decimal mark, '.' or ',', where 1,234 leaves it open."),
+    option("--columns", str, "NAME=HEADER,...", "Name a table's columns: separation=Distance."),
+    choice("--values", ("separation", "interference"), "What a matrix holds"),
+    option("--marks", float, "GAP", "The separation that an X in a matrix stands for; 0 for none."),
 )
 
 aims = together(

@@ -18,6 +18,9 @@ class Options:
     demands: bool | None = None
     penalty: str | None = None
     sheet: str | None = None
+    columns: Any = None
+    values: str | None = None
+    marks: float | None = None
 
     def allow(self, format: str, *names: str) -> None:
         """Refuse any option but `names`, so that none is ignored in silence."""

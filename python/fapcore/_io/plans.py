@@ -11,20 +11,15 @@ from typing import TYPE_CHECKING, Any
 from fapcore._errors import InputError
 from fapcore._io import documents
 from fapcore._io.atomic import save
-from fapcore._io.frequencies import FREQUENCY_NAMES
-from fapcore._io.grid import Grid
-from fapcore._io.headers import Layout
 from fapcore._io.options import Options
+from fapcore._io.plan_table import LAYOUT, read_plan_table
 from fapcore._io.sheets import (
     TABLE_SUFFIXES,
     check_table_path,
     output_suffix,
-    unguarded,
     write_table,
 )
 from fapcore._io.source import PathLike, Source, as_path, load, naming
-from fapcore._io.split import skip_titles, split_table
-from fapcore._io.workbook import choose_sheet
 from fapcore._model.ticks import as_floats
 from fapcore._model.validate import Label, as_labels
 
@@ -34,10 +29,6 @@ if TYPE_CHECKING:
 __all__ = ["check_plan_path", "read_plan", "write_plan", "write_result", "write_table"]
 
 _SUFFIXES = (*TABLE_SUFFIXES, ".json")
-_LAYOUT = Layout(
-    {"link": "links linkid linkname label name id carrier trx", "frequency": FREQUENCY_NAMES},
-    required=2,
-)
 
 
 def read_plan(
@@ -46,6 +37,7 @@ def read_plan(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, str] | str | None = None,
 ) -> dict[Label, float]:
     """Read a plan: a table with the columns link and frequency, or a result saved as JSON.
 
@@ -53,7 +45,7 @@ def read_plan(
     ----------
     path
         A CSV, TSV, xlsx or JSON file, gzipped or not. The format is told from the content.
-    sheet, encoding, decimal
+    sheet, encoding, decimal, columns
         For a file that is ambiguous without them; see `read`.
 
     Returns
@@ -69,12 +61,11 @@ def read_plan(
     """
     source = load(as_path(path), encoding, decimal)
     with naming(source.path):
-        if source.workbook:
-            return _from_grid(choose_sheet(source, sheet, ("plan",), _LAYOUT.is_header))
-        Options(sheet=sheet).allow("a text file")
-        if documents.is_json(source):
-            return _from_json(source)
-        return _from_grid(split_table(source, _LAYOUT.is_header, 2))
+        if not source.workbook:
+            Options(sheet=sheet).allow("a text file")
+            if documents.is_json(source):
+                return _from_json(source)
+        return read_plan_table(source, Options(sheet=sheet, columns=columns))
 
 
 def check_plan_path(path: PathLike) -> None:
@@ -96,7 +87,7 @@ def write_result(result: Result, path: PathLike) -> None:
 def _write(assignment: Mapping[Any, float], figures: dict[str, Any], path: Path) -> None:
     with naming(path):
         if output_suffix(path, _SUFFIXES) != ".json":
-            write_table(path, list(_LAYOUT.names), assignment.items(), "plan")
+            write_table(path, list(LAYOUT.names), assignment.items(), "plan")
             return
         members = {name: _figure(value) for name, value in figures.items()}
         members["assignment"] = documents.as_json(list(assignment.items()))
@@ -118,19 +109,3 @@ def _from_json(source: Source) -> dict[Label, float]:
     frequencies = [frequency for _, frequency in rows]
     as_floats(frequencies, "frequency")
     return dict(zip(as_labels(link for link, _ in rows), frequencies, strict=True))
-
-
-def _from_grid(grid: Grid) -> dict[Label, float]:
-    if columns := _LAYOUT.columns(grid):
-        link, frequency = columns.values()
-    else:
-        grid = skip_titles(grid, 1, 2)
-        grid.expect("`link,frequency`, or a header with those two names", 2)
-        link, frequency = grid.column(0), grid.column(1)
-    if not len(link):
-        raise grid.error("the plan has no links; export it again")
-    links = as_labels(unguarded(grid, link.distinct_labels()))
-    values = frequency.numbers("frequency", signed=True).tolist()
-    if str(links[-1]).lower() in ("total", "sum") and math.isclose(values[-1], sum(values[:-1])):
-        links, values = links[:-1], values[:-1]
-    return {x: int(f) if f.is_integer() else f for x, f in zip(links, values, strict=True)}

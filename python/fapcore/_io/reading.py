@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 from fapcore._errors import InputError, check_choice
 from fapcore._io import calma, table
-from fapcore._io.cost259 import read_cost259
-from fapcore._io.dimacs import read_graph
-from fapcore._io.documents import is_json
 from fapcore._io.frequencies import frequency_sheet
 from fapcore._io.grid import Grid
 from fapcore._io.matrix import is_matrix, read_matrix
-from fapcore._io.native import read_native
 from fapcore._io.options import Options
 from fapcore._io.source import (
     PathLike,
@@ -28,21 +23,12 @@ from fapcore._io.source import (
 )
 from fapcore._io.split import find_row, split_table
 from fapcore._io.tactical import frequency_file, read_tactical
+from fapcore._io.text_formats import TEXT_READERS, text_reader
 from fapcore._io.workbook import choose_sheet
 from fapcore._model.problem import Problem
 
 _GRID_READERS = {"table": table.read_table, "matrix": read_matrix, "tactical": read_tactical}
-_TEXT_READERS: dict[str, Callable[[Source, Options], Problem]] = {
-    "dimacs": partial(read_graph, weighted=False),
-    "fixed-spectrum": partial(read_graph, weighted=True),
-    "cost259": read_cost259,
-    "native": read_native,
-}
-FORMATS = (*_GRID_READERS, *_TEXT_READERS, "calma")
-
-_HEAD = 2**20
-_GRAPH = re.compile(r"\n[ \t]*p[ \t]+(?:edges?|col|band)[ \t]", re.IGNORECASE)
-_SCENARIO = re.compile(r"\n[ \t]*(?:FORMAT|GENERAL_INFORMATION)\s*\{")
+FORMATS = (*_GRID_READERS, *TEXT_READERS, "calma")
 
 
 def read(
@@ -56,6 +42,9 @@ def read(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    values: str | None = None,
+    marks: float | None = None,
 ) -> Problem:
     """Read a problem from a file, gzipped or not, or from a CALMA folder.
 
@@ -83,6 +72,13 @@ def read(
         The code page, such as ``"cp1252"``, of a file whose labels are not in UTF-8 or UTF-16.
     decimal
         ``"."`` or ``","``: the decimal mark, where a number such as 1,234 leaves it open.
+    columns
+        A table's columns by name, where their words do not tell: ``{"separation": "Distance"}``
+        or ``"separation=Distance"``.
+    values
+        What a matrix holds: ``"separation"`` or ``"interference"``.
+    marks
+        The separation that an X in a matrix stands for; 0 for none.
 
     Returns
     -------
@@ -100,7 +96,9 @@ def read(
         check_choice("format", format, FORMATS)
     if demands is not True and demands is not False:
         raise InputError(f"demands must be True or False, not {demands!r}")
-    options = Options(channels, frequencies, demands or None, penalty, sheet)
+    options = Options(
+        channels, frequencies, demands or None, penalty, sheet, columns, values, marks
+    )
     opened = partial(load, encoding=encoding, decimal=decimal)
     with naming(file):
         if is_folder(file) or format == "calma" or (format is None and calma.is_part(file)):
@@ -115,21 +113,14 @@ def read(
 
 def _read_source(source: Source, options: Options, format: str | None) -> Problem:
     if source.workbook:
-        if format in _TEXT_READERS:
+        if format in TEXT_READERS:
             raise InputError(f"a workbook holds a table or a matrix, not the {format} format")
         usual, besides = ("constraints", "matrix"), frequency_sheet(source, options)
         grid = choose_sheet(source, options.sheet, usual, table.LAYOUT.is_header, besides)
     else:
         Options(sheet=options.sheet).allow("a text file")
-        head = "\n" + source.text[:_HEAD]
-        if format is None and is_json(source):
-            format = "native"
-        elif format is None and _SCENARIO.search(head):
-            format = "cost259"
-        elif format is None and _GRAPH.search(head):
-            return read_graph(source, options)
-        if format in _TEXT_READERS:
-            return _TEXT_READERS[format](source, options)
+        if reader := text_reader(source, format):
+            return reader(source, options)
         grid = split_table(source, table.resembles_header, 3)
     if not len(grid):
         raise grid.error("there is nothing but comments and empty rows; export the file again")

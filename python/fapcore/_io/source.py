@@ -45,10 +45,15 @@ class Source:
     workbook: bytes = b""
     decimal: str | None = None
     opened: dict[bool, Any] = field(default_factory=dict)  # a workbook is slow to open again
+    notes: dict[str, str] = field(default_factory=dict)
 
     def error(self, message: str, line: int | None = None) -> FileError:
         """An error that names this file, and the line if there is one."""
         return located(f"{self.path}, line {line}" if line else str(self.path), message)
+
+    def note(self, what: str, how: str) -> None:
+        """Record how the file was read: its "format", "sheets", "columns" or "unit"."""
+        self.notes[what] = how
 
     def warn(self, message: str) -> None:
         """Tell of something that is legal, but may be a mistake."""

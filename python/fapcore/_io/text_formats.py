@@ -1,0 +1,40 @@
+"""The formats that are not tables: telling them from their content, and reading them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from fapcore._io.cost259 import read_cost259
+from fapcore._io.dimacs import read_graph
+from fapcore._io.documents import is_json
+from fapcore._io.native import read_native
+from fapcore._io.options import Options
+from fapcore._io.source import Source
+from fapcore._model.problem import Problem
+
+TextReader = Callable[[Source, Options], Problem]
+
+TEXT_READERS: dict[str, TextReader] = {
+    "dimacs": partial(read_graph, weighted=False),
+    "fixed-spectrum": partial(read_graph, weighted=True),
+    "cost259": read_cost259,
+    "native": read_native,
+}
+
+_HEAD = 2**20
+_GRAPH = re.compile(r"\n[ \t]*p[ \t]+(?:edges?|col|band)[ \t]", re.IGNORECASE)
+_SCENARIO = re.compile(r"\n[ \t]*(?:FORMAT|GENERAL_INFORMATION)\s*\{")
+
+
+def text_reader(source: Source, format: str | None) -> TextReader | None:
+    """The reader for `format`, or for what `source` holds; None if that is a table."""
+    if format is not None:
+        return TEXT_READERS.get(format)
+    head = "\n" + source.text[:_HEAD]
+    if is_json(source):
+        return read_native
+    if _SCENARIO.search(head):
+        return read_cost259
+    return read_graph if _GRAPH.search(head) else None
