@@ -29,6 +29,7 @@ _MARKS = {  # UTF-32 first, since its mark begins with UTF-16's
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_BINARY_GRAPH = re.compile(rb"\d{1,9}\r?\n(?:(?:c[^\n]*)?\n)*p[ \t]+(?:edges?|col)[ \t]")
 _UNDECODED = re.compile("[\ud800-\udfff]")
 
 
@@ -46,6 +47,7 @@ class Source:
     decimal: str | None = None
     opened: dict[bool, Any] = field(default_factory=dict)  # a workbook is slow to open again
     notes: dict[str, str] = field(default_factory=dict)
+    binary: bytes = b""  # the whole file, where its text is followed by bits
 
     def error(self, message: str, line: int | None = None) -> FileError:
         """An error that names this file, and the line if there is one."""
@@ -132,6 +134,8 @@ def load(path: Path, encoding: str | None = None, decimal: str | None = None) ->
             return Source(path, workbook=data, decimal=decimal)
         if data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("this is an old or encrypted Excel file; save it as plain .xlsx")
+        if _BINARY_GRAPH.match(data):
+            return Source(path, data.decode("latin-1"), decimal=decimal, binary=data)
         text = _decode(data, encoding)
         if not text or text.isspace():
             raise InputError("the file is empty; save or export it again")
