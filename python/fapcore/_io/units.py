@@ -1,0 +1,84 @@
+"""Units as headers and cells state them. `measures` applies them to a table's columns."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+from fapcore._model.ticks import Array
+
+FREQUENCY, CHANNEL_COUNT, LENGTH = "frequency", "number of channels", "length"
+LEVEL, ANGLE, TIME = "signal level", "angle", "time"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit of a `quantity`. Its `size` is in hertz, metres, or whatever the others' is in."""
+
+    name: str
+    quantity: str
+    size: Fraction = Fraction(1)
+
+
+MHZ = Unit("MHz", FREQUENCY, Fraction(10**6))
+CHANNELS = Unit("channels", CHANNEL_COUNT)
+
+_SPELLINGS = {
+    Unit("Hz", FREQUENCY): "hz hertz гц",
+    Unit("kHz", FREQUENCY, Fraction(10**3)): "khz kilohertz кгц",
+    MHZ: "mhz megahertz мгц",
+    Unit("GHz", FREQUENCY, Fraction(10**9)): "ghz gigahertz ггц",
+    CHANNELS: "channels channel ch chs chan chans arfcn arfcns",
+    Unit("m", LENGTH): "m metre metres meter meters",
+    Unit("km", LENGTH, Fraction(1000)): "km kms kilometre kilometres kilometer kilometers км",
+    Unit("ft", LENGTH, Fraction("0.3048")): "ft foot feet",
+    Unit("miles", LENGTH, Fraction("1609.344")): "mi mile miles",
+    Unit("nautical miles", LENGTH, Fraction(1852)): "nm nmi",
+    # These are never converted. They are known so that none passes for a frequency.
+    Unit("dB", LEVEL): "db dbm dbw dbc",
+    Unit("degrees", ANGLE): "deg degree degrees",
+    Unit("ms", TIME): "ms",
+}
+_BY_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_LETTERS = re.compile(r"[^\W\d_]+")
+_BRACKETS = re.compile(r"[(\[{](.*?)[)\]}]")
+_NUMBER_AND_UNIT = re.compile(r"(.*[\d.,])\s*([^\W\d_]+)\.?")
+_LONGEST = 200  # characters of a header or cell that are looked at
+
+
+def named(word: str) -> Unit | None:
+    """The unit that `word` spells, in any letter case."""
+    return _BY_SPELLING.get(unicodedata.normalize("NFKC", word).casefold())
+
+
+@lru_cache(4096)
+def in_header(header: str) -> Unit | None:
+    """The unit in "Gap (kHz)", "gap_khz", "GapKHz" or "Channel spacing in kHz".
+
+    Brackets speak first, and "channels" last, since it is also an ordinary word.
+    """
+    header = unicodedata.normalize("NFKC", header[:_LONGEST])
+    header = re.sub(r"(?i)co[\s_-]?channel|adj(?:acent)?[\s_.-]*channel", " ", header)
+    spaced = re.sub(r"(?i)[kmg]hz(?![a-z])", r" \g<0>", header)
+    words = _LETTERS.findall(" ".join([*_BRACKETS.findall(header), spaced]))
+    words += _LETTERS.findall(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))[1:]
+    found = [unit for unit in map(named, words) if unit]
+    return min(found, key=lambda unit: unit == CHANNELS, default=None)
+
+
+def split_cell(word: str) -> tuple[str, Unit | None]:
+    """The number and the unit of "25 kHz". A word with no unit comes back whole."""
+    found = _NUMBER_AND_UNIT.fullmatch(word) if len(word) <= _LONGEST else None
+    unit = named(found[2]) if found else None
+    return (found[1], unit) if found and unit else (word, None)
+
+
+def convert(values: Array, unit: Unit, target: Unit) -> Array:
+    """`values` in another unit of the same quantity."""
+    ratio = unit.size / target.size
+    # Dividing by 1000 rounds once, where multiplying by 0.001 would round twice.
+    converted: Array = values * ratio.numerator / ratio.denominator
+    return converted
