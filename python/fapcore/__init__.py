@@ -1,24 +1,8 @@
 """fapcore gives each radio link a frequency so that interference is least."""
 
-from fapcore import plot
-from fapcore._bounds.lower import lower_bounds
-from fapcore._compare import compare
-from fapcore._engine.model import simd_path
-from fapcore._errors import InputError
-from fapcore._generate import generate
-from fapcore._io.plans import read_plan
-from fapcore._io.reading import read
-from fapcore._io.writing import write
-from fapcore._model.builder import ProblemBuilder
-from fapcore._model.evaluate import evaluate
-from fapcore._model.problem import Problem
-from fapcore._params import AnnealingParams, BacktrackingParams, DCParams, GreedyParams, TabuParams
-from fapcore._replan import replan
-from fapcore._result import Result
-from fapcore._solve import solve, solve_dcsa, solve_dcts, solve_hybrid, solve_sa, solve_ts
-
 __version__ = "0.1.0"
 
+# ruff: noqa: F405
 __all__ = [
     "AnnealingParams",
     "BacktrackingParams",
@@ -46,3 +30,19 @@ __all__ = [
     "solve_ts",
     "write",
 ]
+
+# The names load on first use, so that the command can take charge of Ctrl-C before NumPy loads.
+TYPE_CHECKING = False  # importing it from `typing` would take longer than all of this file
+if TYPE_CHECKING:
+    from fapcore._api import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'fapcore' has no attribute {name!r}")
+        import fapcore._api as api
+
+        return globals().setdefault(name, getattr(api, name))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__} - {"TYPE_CHECKING"})

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import statistics
+import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import Future, as_completed
+from collections.abc import Generator, Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -112,7 +113,8 @@ def compare(
         For each run, as for `solve`; but `workers` is 1 for every method by default.
     executor
         Run the trials at once on this `concurrent.futures` executor or Dask client. By default
-        they run one after another, which keeps their times comparable.
+        they run one after another, which keeps their times comparable. Trials that it loses or
+        leaves waiting are run here.
     progress
         Show a progress bar on standard error.
 
@@ -141,8 +143,10 @@ def compare(
 
     done: dict[int, Trial] = {}
     try:
-        finished = _in_turn(runs) if executor is None else _on_executor(runs, executor)
-        done.update(tqdm(finished, total=len(runs), unit="run", leave=False, disable=not progress))
+        finished = _in_turn(runs) if executor is None else _on_executor(runs, executor, time_limit)
+        with closing(finished):
+            bar = tqdm(finished, total=len(runs), unit="run", leave=False, disable=not progress)
+            done.update(bar)
     except KeyboardInterrupt as interrupt:
         so_far = Comparison(tuple(done[number] for number in sorted(done))) if done else None
         interrupt.result = so_far  # type: ignore[attr-defined]
@@ -176,18 +180,39 @@ def _trial(
     return Trial(instance, name, seed, *(getattr(result, field) for field in Trial._fields[3:]))
 
 
-def _in_turn(runs: list[partial[Trial]]) -> Iterator[tuple[int, Trial]]:
+def _in_turn(runs: list[partial[Trial]]) -> Generator[tuple[int, Trial], None, None]:
     return ((number, run()) for number, run in enumerate(runs))
 
 
-def _on_executor(runs: list[partial[Trial]], executor: Any) -> Iterator[tuple[int, Trial]]:
-    from fapcore._engine.cluster import as_executor
+def _on_executor(
+    runs: list[partial[Trial]], executor: Any, time_limit: float | None
+) -> Generator[tuple[int, Trial], None, None]:
+    """The trials as they finish. While the executor is silent, this thread runs them too."""
+    from fapcore._engine.courier import START_UP, Courier, as_executor, warn
+    from fapcore._engine.threads import POLL
 
-    executor, _ = as_executor(executor)
-    futures: dict[Future[Trial], int] = {executor.submit(run): i for i, run in enumerate(runs)}
-    try:
-        for future in as_completed(futures):
-            yield futures[future], future.result()
-    finally:
-        for future in futures:
-            future.cancel()
+    waiting, patience = dict(enumerate(runs)), START_UP + (time_limit or 0)
+    lost: list[int] = []
+    error, helped = None, False
+    with closing(Courier[Trial](as_executor(executor)[0])) as courier:
+        for number, run in waiting.items():
+            courier.send(number, run)
+        overdue = time.monotonic() + patience
+        while waiting:
+            if reply := courier.receive(POLL):
+                if reply.error is not None:
+                    error = reply.error
+                    lost.append(reply.number)
+                elif waiting.pop(reply.number, None):
+                    helped, overdue = True, time.monotonic() + patience
+                    yield reply.number, reply.result
+            elif lost or time.monotonic() >= overdue:
+                number = lost.pop() if lost else next(reversed(waiting))
+                if number in waiting:
+                    courier.withdraw(number)
+                    yield number, waiting.pop(number)()
+    cause = f" ({error!r})" if error else " in time"
+    if not helped:
+        warn(f"no trial of the executor came back{cause}; they ran on this machine")
+    elif error:
+        warn(f"the executor lost a trial{cause}; it ran on this machine")

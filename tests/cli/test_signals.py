@@ -111,3 +111,36 @@ def test_a_killed_run_continues_from_its_checkpoint(searching, crowded, run_json
     assert process.wait() == -signal.SIGKILL
     saved = cost_of(crowded, "saved.csv")
     assert run_json(f"{again} --checkpoint saved.csv")["cost"] <= saved < afresh
+
+
+SIGNAL_DURING_IMPORT = """
+import runpy, signal, sys
+class Finder:
+    def find_spec(self, name, *_):
+        if name == "numpy":
+            signal.raise_signal(signal.{name})
+sys.meta_path.insert(0, Finder())
+"""
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("entry", ["", "runpy.run_module('fapcore', run_name='__main__')"])
+def test_a_signal_during_import_is_one_line(start, name, entry):
+    process = start("info tactical-12.ctr", SIGNAL_DURING_IMPORT.format(name=name) + entry)
+    assert (process.communicate()[1], process.returncode) == ("fapcore: interrupted\n", 130)
+
+
+SIGNAL_WHILE_READING = """
+import signal, fapcore
+def read(*_, **__):
+    try:
+        signal.raise_signal(signal.SIGTERM)
+    except KeyboardInterrupt:
+        raise ImportError("initialization failed") from None
+fapcore.read = read
+"""
+
+
+def test_an_interrupt_that_a_library_rewords_is_still_one(start):
+    process = start("info tactical-12.ctr", SIGNAL_WHILE_READING)
+    assert (process.communicate()[1], process.returncode) == ("fapcore: interrupted\n", 130)

@@ -4,7 +4,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 import fapcore
-from fapcore._engine import cluster
+from fapcore._engine import cluster, rounds
 from small_problems import crowded
 
 
@@ -47,7 +47,7 @@ def test_a_process_that_lacks_the_problem_is_sent_it_again():
     class Forgetful(Recording):
         def submit(self, function, task):
             if len(self.tasks) == 1:
-                cluster._models.clear()
+                rounds._models.clear()
             return super().submit(function, task)
 
     with Forgetful(1) as executor:

@@ -1,12 +1,13 @@
 """The `fapcore` command: one module a subcommand, each of which only calls the API."""
 
-from __future__ import annotations
+from fapcore._cli.starting import Loading
 
-import click
+with Loading():
+    import click
 
-import fapcore
-from fapcore._cli import check, compare, convert, generate, info, replan, solve
-from fapcore._cli.program import Program
+    import fapcore._api
+    from fapcore._cli import check, compare, convert, generate, info, replan, solve
+    from fapcore._cli.program import Program
 
 
 @click.group(

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
+from fapcore._engine.courier import dask_threads
 from fapcore._errors import InputError
 
 _TIMEOUT = 3  # seconds
@@ -35,7 +36,7 @@ def connected(address: str | None) -> Iterator[Any]:
     except Exception as error:  # each of Dask's transports has errors of its own
         raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
     try:
-        if not client.nthreads():
+        if not dask_threads(client):
             warnings.warn(f"the scheduler at {address} has no workers yet", stacklevel=1)
         yield client
     finally:

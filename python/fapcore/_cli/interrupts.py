@@ -26,6 +26,7 @@ class Interrupts:
     def __init__(self) -> None:
         self._first = math.inf
         self._holding = False
+        self._searched = False  # from then on an error is about saving, and must be told
 
     def listen(self) -> None:
         for number in _SIGNALS:
@@ -35,6 +36,16 @@ class Interrupts:
     def ignore(self) -> None:
         for number in _SIGNALS:
             signal.signal(number, signal.SIG_IGN)
+
+    @contextmanager
+    def unmasked(self) -> Iterator[None]:
+        """Restore an interrupt that became another error, as it does in some modules' imports."""
+        try:
+            yield
+        except Exception as error:
+            if self._first < math.inf and not self._searched:
+                raise KeyboardInterrupt from error
+            raise
 
     @contextmanager
     def saving(self, search: Callable[[], T]) -> Iterator[T]:
@@ -50,6 +61,7 @@ class Interrupts:
             except KeyboardInterrupt as interrupt:
                 result, interrupted = getattr(interrupt, "result", result), True
             if result is not None:
+                self._searched = True
                 yield result
         finally:
             self._holding = False

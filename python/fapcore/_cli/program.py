@@ -13,10 +13,11 @@ from typing import Any, NoReturn
 import click
 
 from fapcore._cli.interrupts import INTERRUPTS
+from fapcore._cli.starting import INTERRUPTED
 from fapcore._cli.terminal import complain
 from fapcore._errors import InputError
 
-HARD_VIOLATIONS, BAD_INPUT, INTERRUPTED = 1, 2, 130
+HARD_VIOLATIONS, BAD_INPUT = 1, 2
 
 _SETTING = re.compile(r"\b(?:time_limit|max_iterations|target_cost|max_changes|site_size)(?= )")
 
@@ -52,7 +53,7 @@ def end(status: int) -> NoReturn:
 @contextmanager
 def _one_line_each() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), INTERRUPTS.unmasked():
             warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
             yield
     except KeyboardInterrupt:

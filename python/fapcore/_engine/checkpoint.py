@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+import warnings
 from pathlib import Path
 
 from fapcore._errors import InputError
@@ -22,6 +23,7 @@ class Checkpoint:
         self._path, self._problem = None if path is None else Path(path), problem
         self._saved: Array | None = None
         self._due = 0.0
+        self._warned = False
 
     def load(self) -> Array | None:
         """The plan that an earlier run left, in ticks. A file for another problem is refused."""
@@ -42,13 +44,22 @@ class Checkpoint:
             ) from None
 
     def save(self, plan: Array, *, now: bool = False) -> None:
-        """Write `plan` if it is new, and either `now` or the last write is long enough ago."""
+        """Write `plan` if it is new, and either `now` or the last write is long enough ago.
+
+        A write that fails is tried again when the next is due. Only the first failure warns.
+        """
         began = time.monotonic()
         if not self._path or plan is self._saved or not (now or began >= self._due):
             return
         from fapcore._io.plans import write_plan
 
-        write_plan(to_assignment(self._problem, plan), self._path)
+        try:
+            write_plan(to_assignment(self._problem, plan), self._path)
+            self._saved = plan
+        except (InputError, OSError) as error:
+            if not self._warned:
+                self._warned = True
+                message = f"{error}; the checkpoint may be out of date, but the solve goes on"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
         ended = time.monotonic()
-        self._saved = plan
         self._due = ended + max(_LEAST_PAUSE, _PAUSE_PER_WRITE * (ended - began))

@@ -1,183 +1,172 @@
-"""Rounds of search on any `concurrent.futures` executor, near or far."""
+"""Searching on any `concurrent.futures` executor, near or far, without depending on it."""
 
 from __future__ import annotations
 
-import math
-import threading
+import copy
+import itertools
 import time
 import uuid
-import warnings
 from collections.abc import Sequence
-from concurrent.futures import CancelledError, Executor, Future
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
 
-from fapcore._engine.budget import Budget, Meter
-from fapcore._engine.model import Model
-from fapcore._engine.run import OutOfTimeError, Run
-from fapcore._engine.settings import MOST_WORKERS, Settings, usable_cores
+from fapcore._engine.budget import Budget
+from fapcore._engine.courier import START_UP, Courier, as_executor, warn
+from fapcore._engine.memory import affordable_workers
+from fapcore._engine.relay import Relay
+from fapcore._engine.rounds import LONGEST_ROUND, Outcome, Round
+from fapcore._engine.settings import usable_cores
+from fapcore._engine.stand_ins import StandIns
 from fapcore._engine.team import Worker, cooperate, first_round
-from fapcore._engine.threads import done_soon
-from fapcore._errors import InputError
-from fapcore._model.problem import Problem
+from fapcore._engine.threads import POLL, signals_held
 from fapcore._model.ticks import Array
 
-_LONGEST_ROUND = 15e9  # work; what is lost when a worker dies, or on Ctrl-C
-_KEPT_MODELS = 2
+__all__ = ["Cluster", "as_executor"]
 
-# In a worker's process: the problems that it has been sent, compiled, by token.
-_models: dict[str, Model] = {}
-_models_lock = threading.Lock()
-
-
-def as_executor(executor: Any) -> tuple[Executor, int]:
-    """An executor, also from a Dask client, and how many tasks it runs at once."""
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if not callable(getattr(executor, "submit", None)):
-        raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}")
-    if client := getattr(executor, "_client", None):
-        slots = sum(client.nthreads().values())
-    else:
-        slots = getattr(executor, "_max_workers", 0)
-    return executor, min(slots or usable_cores(), MOST_WORKERS)
+_FIRST_ROUND = 4  # times that of threads, since a task costs more to start
+_LEGS = 0.1, 0.3, 1  # shares of the time left; between them the local threads are counted anew
+_PATIENCE = 0.1  # the most of the time left that is spent waiting for the executor
+_USUAL_SPEED = 3e8  # work a second, by which a round is overdue
+_WAY_BACK = 1  # seconds before the deadline at which a round ends, to be back in time
+_FORKING = 0.2  # seconds for a pool to fork, which is unsafe while another thread is searching
 
 
-@dataclass(frozen=True)
-class _Task:
-    """One worker's round. It carries the problem only to a process that may lack it."""
-
-    token: str
-    problem: Problem | None
-    worker: Worker
-    plans: list[Array]
-    settings: Settings
-    objective: str
-    lower_bound: float
-    work: float
-
-    def __call__(self) -> _Outcome | None:
-        run_began = time.monotonic()
-        with _models_lock:
-            if self.token not in _models:
-                if self.problem is None:
-                    return None
-                _models[self.token] = Model(self.problem)
-                while len(_models) > _KEPT_MODELS:
-                    del _models[next(iter(_models))]
-            model = _models[self.token]
-        run = Run(model.problem, self.settings, "auto", self.objective)
-        run.started, run.lower_bound = run_began, self.lower_bound
-        budget = Budget.of(run, model).part(work=self.work)
-        try:
-            values = self.worker.advance(self.plans, replace(budget, root=None))
-        except OutOfTimeError:
-            values = self.plans[0]
-        return _Outcome(
-            self.worker, values, budget.meter.iterations, budget.meter.work, run.elapsed
-        )
-
-
-class _Outcome(NamedTuple):
-    worker: Worker
-    values: Array
-    iterations: int
-    work: int
-    seconds: float
-
-
-@dataclass(frozen=True)
 class Cluster:
     """A team whose workers are an executor's tasks. All that they remember travels with them."""
 
-    executor: Executor
+    def __init__(self, executor: Executor) -> None:
+        self.executor = executor
+        self._helped = self._missed = self._warned = False
+        self._trusted = True
+        self._error: BaseException | None = None
 
     def __call__(self, workers: Sequence[Worker], values: Array, budget: Budget) -> list[Array]:
-        meter, workers, plans = budget.meter, list(workers), [values] * len(workers)
-        token, work, latency = uuid.uuid4().hex, 4 * first_round(meter.model), 0.05
-        problem: Problem | None = meter.model.problem
-        while not budget.spent and (left := budget.deadline - time.monotonic()) > 2 * latency:
-            share = budget.part(work=min(work, _LONGEST_ROUND)).split(len(workers))[0]
-            if not share.last_iteration:
+        if budget.spent:
+            return [values]
+        if budget.meter.run.settings.repeatable:
+            plans = self._in_step(list(workers), values, budget)
+        else:
+            plans = self._against_the_clock(workers, values, budget)
+        self._warn_once()
+        return plans
+
+    def _against_the_clock(
+        self, workers: Sequence[Worker], values: Array, budget: Budget
+    ) -> list[Array]:
+        """Search here as well: on one thread while the executor delivers, and else on all."""
+        meter, plans, seen, began = budget.meter, [values], 0, time.monotonic()
+        local = [copy.deepcopy(worker) for worker in workers[: _local_threads(budget)]]
+        for worker, rng in zip(local, meter.run.rng.spawn(len(local)), strict=True):
+            worker.rng = rng
+        work = _FIRST_ROUND * first_round(meter.model)
+        with closing(Relay(self.executor, workers, values, work, budget)) as relay:
+            with signals_held():
+                relay.courier.under_way.wait(min(_FORKING, _longest_wait(budget)))
+            for share in _LEGS:
+                threads = local[:1] if self._trusted else local
+                plans = cooperate(threads, plans[0], budget.part(share))
+                self._trusted, seen = relay.rounds > seen, relay.rounds
+        meter.iterations += relay.iterations
+        # A search that is soon at its goal gives no executor a chance.
+        ran_out = budget.spent and not budget.halted
+        self._missed |= ran_out or time.monotonic() > began + START_UP
+        self._helped |= relay.rounds > 0
+        self._error = relay.error or self._error
+        return [*plans, *(lane.values for lane in relay.lanes)]
+
+    def _in_step(self, workers: list[Worker], values: Array, budget: Budget) -> list[Array]:
+        """Search in rounds, whose outcomes do not depend on where or when they are run."""
+        meter, settings, plans = budget.meter, budget.meter.run.settings, [values] * len(workers)
+        token, work = uuid.uuid4().hex, _FIRST_ROUND * first_round(meter.model)
+        problem = meter.model.problem
+        only_counted = settings.max_iterations is not None and settings.time_limit is None
+        for round_number in itertools.count():
+            share = budget.part(work=work).split(len(workers))[0]
+            if budget.spent or not share.last_iteration:
                 break
-            settings = _round_settings(meter, share, left - 1.5 * latency)
-            goal = meter.run.objective, meter.run.lower_bound, share.last_work
             tasks = [
-                _Task(token, problem, worker, plans[number:] + plans[:number], settings, *goal)
-                for number, worker in enumerate(workers)
+                Round.of(token, worker, plans[place:] + plans[:place], share)
+                for place, worker in enumerate(workers)
             ]
-            began = time.monotonic()
+            if round_number == 0:
+                tasks = [replace(task, problem=problem) for task in tasks]
             outcomes = self._round(tasks, budget)
-            if not outcomes and not budget.spent:
-                _warn("no task of the executor came back; the search goes on here")
-                return [*plans, *cooperate(workers[: usable_cores()], _best(meter, plans), budget)]
-            for number, outcome in outcomes.items():
-                workers[number], plans[number] = outcome.worker, outcome.values
+            self._missed |= bool(outcomes) and not self._trusted
+            for place, outcome in outcomes.items():
+                workers[place], plans[place] = outcome.worker, outcome.values
                 meter.iterations += outcome.iterations
             meter.work += max((outcome.work for outcome in outcomes.values()), default=0)
             if not any(outcome.iterations for outcome in outcomes.values()):
                 break
-            if problem is None:
-                waited = time.monotonic() - began - max(o.seconds for o in outcomes.values())
-                latency = min(max(waited, 0.02), 1)
-            problem, work = None, 2 * work
+            if not self._trusted and not only_counted:  # a cluster's work is too much for here
+                del workers[_local_threads(budget) :]
+            work = min(2 * work, LONGEST_ROUND)
         return plans
 
-    def _round(self, tasks: list[_Task], budget: Budget) -> dict[int, _Outcome]:
-        """The outcomes that arrive in time, by worker. Each plan goes to the run as it comes."""
-        run, model = budget.meter.run, budget.meter.model
-        pending: dict[Future[_Outcome | None], int] = {}
-        outcomes: dict[int, _Outcome] = {}
-        began = time.monotonic()
+    def _round(self, tasks: list[Round], budget: Budget) -> dict[int, Outcome]:
+        """The tasks' outcomes, by place. One that is lost or overdue is run here as well."""
+        meter, run = budget.meter, budget.meter.run
+        outcomes: dict[int, Outcome] = {}
+        patience = min(START_UP + tasks[0].work / _USUAL_SPEED, _longest_wait(budget))
+        overdue = time.monotonic() + (patience if self._trusted else 0)
+        self._trusted = False
+        stand_ins = StandIns(_local_threads(budget), budget)
+        courier: Courier[Outcome | None] = Courier(self.executor)
 
-        def submit(number: int, task: _Task) -> None:
-            if (seconds := task.settings.time_limit) is not None:
-                seconds = max(seconds - (time.monotonic() - began), 1e-3)
-            task = replace(task, settings=replace(task.settings, time_limit=seconds))
-            try:
-                pending[self.executor.submit(_carry_out, task)] = number
-            except Exception as error:
-                _warn(f"the executor refused a task ({error!r})")
+        def accept(arrivals: dict[int, Outcome]) -> None:
+            for place in arrivals.keys() - outcomes.keys():
+                outcomes[place] = arrivals[place]
+                meter.satisfied |= run.offer_unscored(meter.model.plan(arrivals[place].values))
+
+        def send(place: int) -> None:
+            way_back = min(_WAY_BACK, _longest_wait(budget))
+            courier.send(place, tasks[place].ending_by(budget.deadline - way_back))
 
         try:
-            for number, task in enumerate(tasks):
-                submit(number, task)
-            while pending and not run.halted and time.monotonic() < budget.deadline:
-                for future in done_soon(pending):
-                    number = pending.pop(future)
-                    try:
-                        outcome = future.result()
-                    except (Exception, CancelledError) as error:
-                        _warn(f"a worker's round was lost ({error!r})")
-                        continue
-                    if outcome is None:
-                        submit(number, replace(tasks[number], problem=model.problem))
+            for place in range(len(tasks)):
+                send(place)
+            while len(outcomes) < len(tasks) and not run.halted:
+                if time.monotonic() >= budget.deadline:
+                    break
+                if (reply := courier.receive(POLL)) and reply.number not in outcomes:
+                    place = reply.number
+                    if reply.result is not None:
+                        self._helped = self._trusted = True
+                        stand_ins.dismiss(place)
+                        accept({place: reply.result})
+                    elif reply.error is None and tasks[place].problem is None:
+                        tasks[place] = replace(tasks[place], problem=meter.model.problem)
+                        send(place)
                     else:
-                        outcomes[number] = outcome
-                        budget.meter.satisfied |= run.offer_unscored(model.plan(outcome.values))
+                        self._error = reply.error or self._error
+                        stand_ins.start(place, tasks[place])
+                accept(stand_ins.finished())
+                if time.monotonic() >= overdue:
+                    # From the last, which the executor would come to last.
+                    for place in sorted(set(range(len(tasks))) - outcomes.keys(), reverse=True):
+                        stand_ins.start(place, tasks[place])
                 run.report()
         finally:
-            for future in pending:
-                future.cancel()
+            courier.close()
+            accept(stand_ins.close())
         return outcomes
 
-
-def _carry_out(task: _Task) -> _Outcome | None:
-    return task()
-
-
-def _round_settings(meter: Meter, share: Budget, seconds: float) -> Settings:
-    return Settings(
-        time_limit=seconds if seconds < math.inf else None,
-        max_iterations=int(share.last_iteration) if share.last_iteration < math.inf else None,
-        target_cost=meter.run.settings.target_cost,
-    )
-
-
-def _best(meter: Meter, plans: list[Array]) -> Array:
-    values = plans[0] if meter.run.best is None else meter.model.values(meter.run.best.plan)
-    return values if values.min() >= 0 else plans[0]
+    def _warn_once(self) -> None:
+        silent = self._missed and not self._helped
+        if self._warned or not (silent or self._error):
+            return
+        self._warned = True
+        cause = f" ({self._error!r})" if self._error else " in time"
+        if self._helped:
+            warn(f"the executor lost a round{cause}; the search went on without it")
+        else:
+            warn(f"no task of the executor came back{cause}; the search ran on this machine")
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, RuntimeWarning, stacklevel=2)
+def _local_threads(budget: Budget) -> int:
+    return affordable_workers(budget.meter.model.problem._arrays, usable_cores())
+
+
+def _longest_wait(budget: Budget) -> float:
+    return _PATIENCE * max(budget.deadline - time.monotonic(), 0)

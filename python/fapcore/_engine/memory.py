@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from pathlib import Path
-
+from fapcore._engine.container import memory_limit
 from fapcore._engine.tiling import laying_memory
 from fapcore._errors import InputError
 from fapcore._model.tables import Arrays, Kind
 
 _SURELY_FITS = 2**27
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def estimate_memory(arrays: Arrays, workers: int) -> int:
@@ -25,11 +22,8 @@ def memory_size() -> int:
     """The bytes that this machine, or the container that this process is in, can give."""
     import psutil
 
-    sizes = [int(psutil.virtual_memory().total)]
-    for limit in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            sizes.append(int(Path(limit).read_text()))
-    return min(sizes)
+    installed = int(psutil.virtual_memory().total)
+    return min(installed, memory_limit() or installed)
 
 
 def affordable_workers(arrays: Arrays, cores: int) -> int:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypedDict
 
+from fapcore._engine.container import cpu_quota
 from fapcore._errors import InputError, check_number, check_whole
 from fapcore._model.evaluate import Assignment
 from fapcore._result import Progress, Result
@@ -65,7 +67,7 @@ class Settings:
 
 
 def usable_cores() -> int:
-    """The cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may run on, and that its CPU quota, rounded up, keeps busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quota = cpu_quota()
+    return min(cores or 1, math.ceil(quota)) if quota else cores or 1

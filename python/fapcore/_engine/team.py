@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Protocol
 
+import numpy as np
+
 from fapcore._engine.budget import Budget
 from fapcore._engine.model import Model
 from fapcore._engine.threads import side_by_side
@@ -14,6 +16,8 @@ from fapcore._model.ticks import Array
 
 class Worker(Protocol):
     """A search that can pause between rounds, and be pickled there."""
+
+    rng: np.random.Generator
 
     def advance(self, plans: list[Array], budget: Budget) -> Array:
         """Search on from `plans`, its own first, and return its best plan."""

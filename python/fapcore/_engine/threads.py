@@ -14,7 +14,7 @@ from fapcore._engine.budget import Budget
 
 T = TypeVar("T")
 
-_POLL = 0.01
+POLL = 0.01  # seconds between two looks at other threads
 
 
 def side_by_side(tasks: Sequence[Callable[[Budget], T]], budget: Budget) -> list[T]:
@@ -29,7 +29,7 @@ def side_by_side(tasks: Sequence[Callable[[Budget], T]], budget: Budget) -> list
     with ThreadPoolExecutor(len(tasks) - 1, "fapcore") as pool:
         try:
             jobs = [partial(_do, task, part) for task, part in zip(tasks, parts, strict=True)]
-            with _signals_held():
+            with signals_held():
                 others = [pool.submit(job) for job in jobs[1:]]
             own = jobs[0]()
             while len(done_soon(others)) < len(others):
@@ -56,12 +56,12 @@ def _do(task: Callable[[Budget], T], budget: Budget) -> T:
 
 def done_soon(futures: Iterable[Future[T]]) -> set[Future[T]]:
     """Those that are done after a short wait, which is safe to interrupt."""
-    with _signals_held():
-        return wait(futures, _POLL).done
+    with signals_held():
+        return wait(futures, POLL).done
 
 
 @contextmanager
-def _signals_held() -> Iterator[None]:
+def signals_held() -> Iterator[None]:
     """Put off Ctrl-C and SIGTERM until the block ends.
 
     An exception raised inside a pool's own code can leave its locks broken, or held for ever.

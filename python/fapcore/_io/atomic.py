@@ -6,6 +6,7 @@ import gzip
 import os
 import stat
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from pathlib import Path
 from fapcore._io.source import PathLike, as_path, located, unzipped_name
 
 _STANDARD_STREAMS = {"/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}
+_RENAME_PAUSES = 0.01, 0.03, 0.1  # seconds; a virus scanner or an indexer soon lets go
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:
@@ -34,7 +36,7 @@ def write_atomically(path: PathLike, data: bytes) -> None:
                 output.write(data)
                 output.flush()
                 os.fsync(output.fileno())
-            temporary.replace(target)
+            _rename(temporary, target)
 
 
 def check_writable(path: PathLike) -> None:
@@ -60,6 +62,16 @@ def is_stream(path: Path) -> bool:
         return _is_descriptor(path) or path.is_char_device() or path.is_fifo()
     except OSError:
         return False
+
+
+def _rename(temporary: Path, target: Path) -> None:
+    """Windows refuses to replace a file while another program has it open, so try a few times."""
+    for pause in _RENAME_PAUSES:
+        with suppress(PermissionError):
+            temporary.replace(target)
+            return
+        time.sleep(pause)
+    temporary.replace(target)
 
 
 def _is_descriptor(path: Path) -> bool:
