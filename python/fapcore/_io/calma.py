@@ -65,6 +65,8 @@ def read_calma(path: Path, options: Options, load: Callable[[Path], Source]) -> 
             )
     options.allow("a CALMA instance")
     var, dom, ctr = (_rows(load(files[part])) for part in _NEEDED)
+    for part_rows in var, dom, ctr:
+        part_rows.source.note("format", "CALMA")
     cst = load(files["cst"]) if "cst" in files else Source(path)
     var.refuse(
         ~np.isin(var.width, (2, 4)),

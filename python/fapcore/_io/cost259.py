@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass, replace
-
 import numpy as np
 
-from fapcore._io.grid import Column
+from fapcore._io.cost259_syntax import Blocks, Sections
 from fapcore._io.options import Options
 from fapcore._io.source import Source
-from fapcore._io.split import split
 from fapcore._model.assemble import assemble
 from fapcore._model.carriers import (
     carrier_labels,
@@ -24,123 +20,70 @@ from fapcore._model.problem import Problem
 from fapcore._model.tables import Kind, Pairs
 from fapcore._model.ticks import Array
 
-_OPEN, _CLOSE, _STOP = 1, 2, 3
-_SIGNS = {"{": _OPEN, "}": _CLOSE, ";": _STOP}
-
-
-@dataclass(frozen=True)
-class _Blocks:
-    """Blocks of the form ``names { statement; ... }``, as places among the file's words.
-
-    Block k opens at `opening[k]`. Statement s is `words[first[s] : stop[s]]`, in `block[s]`.
-    """
-
-    words: Column
-    opening: Array
-    first: Array
-    stop: Array
-    block: Array
-
-    def keyed(self, key: str) -> tuple[Array, Array, Column]:
-        """The values of each block's first `key` statement: their block, place and words."""
-        found = np.flatnonzero(self.words[self.first].among(key.lower()))
-        found = found[np.diff(self.block[found], prepend=-1) > 0]
-        statement, place = spread(self.stop[found] - self.first[found] - 1)
-        found = found[statement]
-        return self.block[found], place, self.words[self.first[found] + 1 + place]
-
-    def setting(self, key: str, count: int) -> Array:
-        """The `count` numbers of a statement that must be there."""
-        values = self.keyed(key)[2].numbers(key)
-        if len(values) < count:
-            message = f"GENERAL_INFORMATION needs {key} with {count} number(s); add or complete it"
-            raise self.words.grid.error(message, self.words.line[self.opening[0]])
-        return values[:count]
-
-
-class _Scenario:
-    """A file's sections."""
-
-    def __init__(self, source: Source) -> None:
-        self.words = words = _words(source)
-        self.sign = words.convert(lambda distinct: [_SIGNS.get(w, 0) for w in distinct], np.int8)
-        step = (self.sign == _OPEN).astype(np.int8) - (self.sign == _CLOSE)
-        self.depth = np.cumsum(step, dtype=np.int32)
-        words.refuse(
-            (self.depth < 0) | (self.depth > 2), "this {} has no partner; check the braces"
-        )
-        words[-1:].refuse(self.depth[-1:] > 0, "the file ends inside a section; copy all of it")
-
-    def section(self, name: str, names: int) -> _Blocks:
-        """A section's blocks, each led by `names` words; with none, the section is the block."""
-        opening = np.flatnonzero((self.sign == _OPEN) & (self.depth == 1))
-        opening = opening[self.words[opening - 1].among(name.lower())]
-        if len(opening) != 1:
-            count = "more than one" if len(opening) else "no"
-            message = f"there is {count} {name} section; copy the whole file, or correct it"
-            raise self.words.grid.error(message, self.words.line[-1] if len(self.words) else None)
-        start = int(opening[0])
-        end = start + int((self.depth[start:] == 0).argmax())
-        inside = slice(start + 1, end) if names else slice(start, end + 1)
-        words, depth = self.words[inside], self.depth[inside] - bool(names)
-        at = np.flatnonzero(self.sign[inside]).astype(np.int32)
-        sign, length = self.sign[inside][at], np.diff(at, prepend=np.int32(-1)) - 1
-        signs = words[at]
-        signs.refuse(
-            (sign == _OPEN) & ((length != names) | (depth[at] != 1)),
-            f"expected {names} cell name(s) before {{}} in {name}; correct the line",
-        )
-        signs.refuse((sign == _CLOSE) & (length > 0), "a ; is missing before {}; add it")
-        signs.refuse((sign == _STOP) & (depth[at] == 0), "this {} is outside a block; remove it")
-        words[-1:].refuse(self.sign[inside][-1:] != _CLOSE, "{} is outside a block; remove it")
-        stops, block = sign == _STOP, np.cumsum(sign == _OPEN, dtype=np.int32) - 1
-        return _Blocks(words, at[sign == _OPEN], (at - length)[stops], at[stops], block[stops])
+# Interference on the downlink or uplink, as a share of the area or of the traffic. Published
+# costs are those of the first.
+_RATINGS = ("DA", "DT", "UA", "UT")
+_SETTINGS = (
+    "SPECTRUM",
+    "GLOBALLY_BLOCKED_CHANNELS",
+    "CO_SITE_SEPARATION",
+    "DEFAULT_CO_CELL_SEPARATION",
+    "HANDOVER_SEPARATION",
+    "MINIMAL_SIGNIFICANT_INTERFERENCE",
+    "MAXIMAL_TOLERABLE_INTERFERENCE",
+    "DEMAND_MODEL",
+)
+_REMARKS = ("SCENARIO_ID", "NAME", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS")
+_UNNAMED_FIELDS = 3  # a cell begins with its site, sector and demand
 
 
 def read_cost259(source: Source, options: Options) -> Problem:
     """A scenario, with a link for each carrier."""
     options.allow("a COST 259 scenario")
-    scenario = _Scenario(source)
+    scenario = Sections(source)
+    if scenario.is_type("ASSIGNMENT"):
+        raise source.error("this is a COST 259 plan, not a network; give its scenario (.scen)")
     general, cells = scenario.section("GENERAL_INFORMATION", 0), scenario.section("CELLS", 1)
     relations = scenario.section("CELL_RELATIONS", 2)
     del scenario
+    model = general.keyed("DEMAND_MODEL")[2]
+    model.refuse(
+        ~model.among("absolute"),
+        "the DEMAND_MODEL is {}, so the demands are not numbers of carriers; give each cell its "
+        "number of carriers, and write DEMAND_MODEL ABSOLUTE",
+    )
     names = cells.words[cells.opening - 1].distinct_labels("cell")
     site, demand = _sites_and_demands(cells)
+    cells = _named_fields(cells)
+    general.warn_of_unread(_SETTINGS, _REMARKS)
+    cells.warn_of_unread(("LBC", "CCS"), ("LOC",))
+    relations.warn_of_unread(("S", "H", *_RATINGS))
+    rating = _choose_rating(source, relations)
+    source.note("format", f"COST 259 scenario, interference from {rating}")
     number = {name: i for i, name in enumerate(names)}
     ends = [relations.words[relations.opening - back] for back in (2, 1)]
     a, b = (end.look_up(number, "unknown cell {}; add it to CELLS") for end in ends)
     ends[0].refuse(a == b, "cell {} is related to itself; remove the relation")
-    _check_total(relations, site, demand, a, b)
+    _check_total(relations, rating, site, demand, a, b)
     domains, domain_of = _domains(general, cells, demand)
-    hard = Pairs.join(
-        *_site_separations(general, site, demand),
-        *_related_separations(general, relations, demand, a, b),
+    usual = Pairs.join(
+        _cell_separations(general, cells, demand),
+        _site_separations(general, site, demand),
+        _handover_separations(general, relations, demand, a, b),
     )
-    pairs = Pairs.join(hard.widest_once(), _interference(general, relations, demand, a, b))
+    hard = _overruled(usual, _stated_separations(relations, demand, a, b))
+    pairs = Pairs.join(hard, _interference(general, relations, rating, demand, a, b))
     del general, cells, relations, ends
     links = carrier_labels(names, demand)
     return Problem(links, assemble(len(links), domains, pairs, domain_of=domain_of))
 
 
-def _words(source: Source) -> Column:
-    # The slower pattern, which knows |annotations|, is needed only as far as the last of them.
-    cut = source.text.find("\n", source.text.rfind("|") + 1) + 1 or len(source.text)
-    head, tail = source.text[:cut], source.text[cut:]
-    head = re.sub(r"\|[^|]*\||#.*", lambda found: "\n" * found[0].count("\n"), head)
-    text = head + re.sub("#.*", "", tail)
-    text = re.sub(r"\(([^()]*)\)", lambda found: f" {found[1].replace(',', ' ')} ", text)
-    for sign in _SIGNS:
-        text = text.replace(sign, f" {sign} ")
-    grid = replace(split(replace(source, text=text)), source=source)
-    lines = np.repeat(grid.line, grid.width)
-    return Column(grid, grid.codes[grid.codes > 1], lines)
-
-
-def _sites_and_demands(cells: _Blocks) -> tuple[Array, Array]:
+def _sites_and_demands(cells: Blocks) -> tuple[Array, Array]:
     counts = np.bincount(cells.block, minlength=len(cells.opening))
     message = "cell {} needs a site, a sector and a demand, each with a ; after it"
-    cells.words[cells.opening - 1].refuse(counts < 3, message)
+    cells.words[cells.opening - 1].refuse(counts < _UNNAMED_FIELDS, message)
     site = first_carriers(counts)
+    cells.words[cells.opening - 1].refuse(cells.stop[site] == cells.first[site], message)
     third = cells.first[site + 2]
     cells.words[cells.opening - 1].refuse(cells.stop[site + 2] != third + 1, message)
     demand = cells.words[third].whole("demand", 0, LIMITS["carriers in a cell"])
@@ -151,18 +94,40 @@ def _sites_and_demands(cells: _Blocks) -> tuple[Array, Array]:
     return np.array([number.setdefault(name, len(number)) for name in names], np.int64), demand
 
 
-def _check_total(relations: _Blocks, site: Array, demand: Array, a: Array, b: Array) -> None:
+def _named_fields(cells: Blocks) -> Blocks:
+    """The cells without their unnamed fields, so that a site may be called LBC."""
+    _, place = spread(np.bincount(cells.block, minlength=len(cells.opening)))
+    return cells.take(place >= _UNNAMED_FIELDS)
+
+
+def _choose_rating(source: Source, relations: Blocks) -> str:
+    """The one rating that is the cost. They measure the same interference, so none is added."""
+    keys = relations.keys
+    rating, *others = [key for key in _RATINGS if keys.among(key.lower()).any()] or ["DA"]
+    if others:
+        source.warn(
+            f"the cost is the interference rated {rating}, and {', '.join(others)} is ignored; "
+            "to plan by another rating, leave only that one in the file"
+        )
+    elif rating != "DA":
+        source.warn(f"no interference is rated DA, so the cost is that rated {rating}")
+    return rating
+
+
+def _check_total(
+    relations: Blocks, rating: str, site: Array, demand: Array, a: Array, b: Array
+) -> None:
     """Refuse a scenario whose parts are too many together, before any part is made."""
     at_site = np.bincount(site, demand)
     sizes = np.concatenate([demand, at_site]).astype(np.int64)
     groups = np.arange(len(sizes))
-    stated = relations.words[relations.first]
-    values = np.where(stated.among("da"), relations.stop - relations.first - 1, 0)
+    stated = relations.keys
+    values = np.where(stated.among(rating.lower()), relations.stop - relations.first - 1, 0)
     rules = (values + stated.among("s", "h")) * (demand[a] * demand[b])[relations.block]
     check_size("constraints", count_carrier_pairs(sizes, groups, groups) + int(rules.sum()))
 
 
-def _domains(general: _Blocks, cells: _Blocks, demand: Array) -> tuple[list[Array], Array]:
+def _domains(general: Blocks, cells: Blocks, demand: Array) -> tuple[list[Array], Array]:
     low, high = map(int, general.setting("SPECTRUM", 2))
     check_size("frequencies", high - low + 1)
     blocked = general.keyed("GLOBALLY_BLOCKED_CHANNELS")[2].whole("blocked channel")
@@ -183,42 +148,78 @@ def _domains(general: _Blocks, cells: _Blocks, demand: Array) -> tuple[list[Arra
     return domains, np.repeat(np.array(domain_of, np.int32), demand[used])
 
 
-def _site_separations(general: _Blocks, site: Array, demand: Array) -> list[Pairs]:
-    """The separations inside each cell, and inside each site, taken as one large cell."""
-    site_of = np.repeat(site, demand)
-    found = []
-    for key, sizes, links in (
-        ("DEFAULT_CO_CELL_SEPARATION", demand, np.arange(len(site_of))),
-        ("CO_SITE_SEPARATION", np.bincount(site_of), np.argsort(site_of, kind="stable")),
-    ):
-        groups = np.arange(len(sizes))
-        if count_carrier_pairs(sizes, groups, groups):
-            _, x, y = carrier_pairs(sizes, groups, groups)
-            found.append(Pairs(links[x], links[y], Kind.BELOW, general.setting(key, 1)[0], 0, True))
-    return found
+def _cell_separations(general: Blocks, cells: Blocks, demand: Array) -> Pairs:
+    """Inside each cell: its own CCS, or else the default."""
+    cell, place, words = cells.keyed("CCS")
+    distance = np.full(len(demand), np.nan)
+    distance[cell[place == 0]] = words[place == 0].numbers("co-cell separation")
+    if (by_default := np.isnan(distance) & (demand > 1)).any():
+        distance[by_default] = general.setting("DEFAULT_CO_CELL_SEPARATION", 1)[0]
+    every = np.arange(len(demand))
+    row, x, y = carrier_pairs(demand, every, every)
+    return Pairs(x, y, Kind.BELOW, distance[row], 0, True)
 
 
-def _related_separations(
-    general: _Blocks, relations: _Blocks, demand: Array, a: Array, b: Array
-) -> list[Pairs]:
+def _site_separations(general: Blocks, site: Array, demand: Array) -> Pairs:
+    """Between the carriers of different cells at one site."""
+    cell_of = np.repeat(np.arange(len(demand)), demand)
+    sizes, by_site = np.bincount(site[cell_of]), np.argsort(site[cell_of], kind="stable")
+    every = np.arange(len(sizes))
+    _, x, y = carrier_pairs(sizes, every, every)
+    x, y = by_site[x], by_site[y]
+    apart = cell_of[x] != cell_of[y]
+    if not apart.any():
+        return Pairs.empty()
+    distance = general.setting("CO_SITE_SEPARATION", 1)[0]
+    return Pairs(x[apart], y[apart], Kind.BELOW, distance, 0, True)
+
+
+def _handover_separations(
+    general: Blocks, relations: Blocks, demand: Array, a: Array, b: Array
+) -> Pairs:
+    """By the types of the two carriers: BCCH to BCCH, BCCH to TCH, TCH to BCCH, TCH to TCH."""
+    rows, _, words = relations.keyed("H")
+    rows = np.unique(rows[words.numbers("handover") > 0])
+    if not len(rows):
+        return Pairs.empty()
+    row, x, y = carrier_pairs(demand, a[rows], b[rows])
+    bcch = first_carriers(demand)
+    types = 2 * (x != bcch[a[rows]][row]) + (y != bcch[b[rows]][row])
+    return Pairs(x, y, Kind.BELOW, general.setting("HANDOVER_SEPARATION", 4)[types], 0, True)
+
+
+def _stated_separations(relations: Blocks, demand: Array, a: Array, b: Array) -> Pairs:
     rows, place, words = relations.keyed("S")
     rows, distance = rows[place == 0], words[place == 0].numbers("separation")
     row, x, y = carrier_pairs(demand, a[rows], b[rows])
-    found = [Pairs(x, y, Kind.BELOW, distance[row], 0, True)]
-    rows = np.unique(relations.keyed("H")[0])
-    if len(rows):
-        row, x, y = carrier_pairs(demand, a[rows], b[rows])
-        bcch = first_carriers(demand)
-        types = 2 * (x != bcch[a[rows]][row]) + (y != bcch[b[rows]][row])
-        distance = general.setting("HANDOVER_SEPARATION", 4)[types]
-        found.append(Pairs(x, y, Kind.BELOW, distance, 0, True))
-    return found
+    return Pairs(x, y, Kind.BELOW, distance[row], 0, True)
 
 
-def _interference(general: _Blocks, relations: _Blocks, demand: Array, a: Array, b: Array) -> Pairs:
-    rows, gap, words = relations.keyed("DA")
+def _overruled(usual: Pairs, stated: Pairs) -> Pairs:
+    """One separation a pair: a stated one, in either direction, replaces even a wider one."""
+
+    def unordered(pairs: Pairs) -> Array:
+        low, high = np.minimum(pairs.a, pairs.b), np.maximum(pairs.a, pairs.b)
+        key: Array = low.astype(np.int64) << 32 | high
+        return key
+
+    kept = usual.take(~np.isin(unordered(usual), unordered(stated)))
+    return Pairs.join(kept, stated).widest_once()
+
+
+def _interference(
+    general: Blocks, relations: Blocks, rating: str, demand: Array, a: Array, b: Array
+) -> Pairs:
+    rows, gap, words = relations.keyed(rating)
     weight = words.numbers("interference")
     least = general.keyed("MINIMAL_SIGNIFICANT_INTERFERENCE")[2].numbers("least interference")
+    most = general.keyed("MAXIMAL_TOLERABLE_INTERFERENCE")[2].numbers("most interference")
+    if len(most) and (excessive := weight > most[0]).any():
+        words.grid.source.warn(
+            f"{excessive.sum():,} value(s), from line {words.line[excessive][0]}, exceed the "
+            "MAXIMAL_TOLERABLE_INTERFERENCE; they are costs like any other, so give those "
+            "relations an S to forbid them"
+        )
     keep = (weight > 0) & (weight >= least[:1].sum())
     row, x, y = carrier_pairs(demand, a[rows[keep]], b[rows[keep]])
     return Pairs(x, y, Kind.AT, gap[keep][row], weight[keep][row])

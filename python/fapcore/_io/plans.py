@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Any
 from fapcore._errors import InputError
 from fapcore._io import documents
 from fapcore._io.atomic import save
+from fapcore._io.cost259_plan import read_cost259_plan
+from fapcore._io.cost259_syntax import is_cost259
+from fapcore._io.foreign import refuse_foreign
 from fapcore._io.options import Options
 from fapcore._io.plan_table import LAYOUT, read_plan_table
 from fapcore._io.sheets import (
@@ -39,12 +42,13 @@ def read_plan(
     decimal: str | None = None,
     columns: Mapping[str, str] | str | None = None,
 ) -> dict[Label, float]:
-    """Read a plan: a table with the columns link and frequency, or a result saved as JSON.
+    """Read a plan: a table with the columns link and frequency, a saved result, or a .ass file.
 
     Parameters
     ----------
     path
-        A CSV, TSV, xlsx or JSON file, gzipped or not. The format is told from the content.
+        A CSV, TSV, xlsx or JSON file or a COST 259 assignment, gzipped or not. The format is
+        told from the content.
     sheet, encoding, decimal, columns
         For a file that is ambiguous without them; see `read`.
 
@@ -63,7 +67,12 @@ def read_plan(
     with naming(source.path):
         if not source.workbook:
             Options(sheet=sheet).allow("a text file")
+            if is_cost259(source.text):
+                Options(columns=columns).allow("a COST 259 plan")
+                return read_cost259_plan(source)
+            refuse_foreign(source, "a plan is a table of links and frequencies")
             if documents.is_json(source):
+                source.note("format", "fapcore result")
                 return _from_json(source)
         return read_plan_table(source, Options(sheet=sheet, columns=columns))
 

@@ -7,8 +7,10 @@ from collections.abc import Callable
 from functools import partial
 
 from fapcore._io.cost259 import read_cost259
+from fapcore._io.cost259_syntax import is_cost259
 from fapcore._io.dimacs import read_graph
 from fapcore._io.documents import is_json
+from fapcore._io.foreign import refuse_foreign
 from fapcore._io.native import read_native
 from fapcore._io.options import Options
 from fapcore._io.source import Source
@@ -16,25 +18,32 @@ from fapcore._model.problem import Problem
 
 TextReader = Callable[[Source, Options], Problem]
 
+
+def _read_native(source: Source, options: Options) -> Problem:
+    source.note("format", "fapcore JSON")
+    return read_native(source, options)
+
+
 TEXT_READERS: dict[str, TextReader] = {
     "dimacs": partial(read_graph, weighted=False),
     "fixed-spectrum": partial(read_graph, weighted=True),
     "cost259": read_cost259,
-    "native": read_native,
+    "native": _read_native,
 }
 
 _HEAD = 2**20
 _GRAPH = re.compile(r"\n[ \t]*p[ \t]+(?:edges?|col|band)[ \t]", re.IGNORECASE)
-_SCENARIO = re.compile(r"\n[ \t]*(?:FORMAT|GENERAL_INFORMATION)\s*\{")
+_EXPECTED = "fapcore reads tables, matrices, DIMACS graphs, CALMA, COST 259 and its own JSON"
 
 
 def text_reader(source: Source, format: str | None) -> TextReader | None:
     """The reader for `format`, or for what `source` holds; None if that is a table."""
     if format is not None:
         return TEXT_READERS.get(format)
+    refuse_foreign(source, _EXPECTED)
     head = "\n" + source.text[:_HEAD]
     if is_json(source):
-        return read_native
-    if _SCENARIO.search(head):
+        return _read_native
+    if is_cost259(head):
         return read_cost259
     return read_graph if _GRAPH.search(head) else None
