@@ -12,8 +12,9 @@ from fapcore._cli import options, terminal
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.program import HARD_VIOLATIONS, end
 from fapcore._io.source import naming
-from fapcore._model.evaluate import Violation
+from fapcore._model.audit import audit
 from fapcore._report import words
+from fapcore._report.mismatches import as_violation, broken_table, mismatch_sentences
 from fapcore._report.page import check_report_path, write_report
 
 
@@ -40,39 +41,47 @@ def command(
 ) -> None:
     """Score a plan, and list the constraints that it breaks.
 
-    They come worst first, with the gap required and the gap obtained.
+    They come worst first, with the gap required and the gap obtained. Withdrawn frequencies, and
+    links that only the plan or only the network has, are hard violations.
     """
     reader = Reader.take(given)
     problem = reader.problem(instance)
     assignment = reader.plan(plan, plan_sheet, problem)
     with naming(plan):
-        scored = fapcore.evaluate(problem, assignment)
+        found = audit(problem, assignment)
     if report:
         refuse_overwriting([*reader.files(instance), plan], report)
         check_report_path(report)
         write_report(report, problem, assignment)
-    violations = scored.violations()
-    listed, clean = violations if everything else violations[:top], words.is_clean(violations)
+    scored, violations = found.scored, found.scored.violations()
+    clean = words.is_clean(violations) and not found.mismatches
+    total = len(found.mismatches) + len(violations)
+    room = total if everything else top
+    mismatches = found.mismatches[:room]
+    listed = violations[: room - len(mismatches)]
     obstacles = () if clean else fapcore.lower_bounds(problem).obstacles
     if as_json:
         figures = {name: value for name, value in vars(scored).items() if name[0] != "_"}
-        lists = {"violations": list(map(vars, listed)), "obstacles": list(map(vars, obstacles))}
+        broken = [*map(as_violation, mismatches), *map(vars, listed)]
+        lists = {"violations": broken, "obstacles": list(map(vars, obstacles))}
         terminal.say_json({**figures, "clean": clean, **lists})
     else:
         facts = [("problem", f"{problem.name}: {words.size(problem)}"), *words.plan_facts(scored)]
-        terminal.say([*terminal.fact_lines(facts), *_violation_lines(listed, len(violations))])
+        terminal.say(terminal.fact_lines(facts))
+        terminal.say(_violation_lines(broken_table(mismatches, listed), total))
         terminal.say(["", words.verdict(clean, scored.hard_violations)])
+        terminal.say(mismatch_sentences(found.mismatches))
         terminal.say(terminal.obstacle_lines(obstacles))
     if scored.hard_violations:
         end(HARD_VIOLATIONS)
 
 
-def _violation_lines(listed: list[Violation], total: int) -> list[str]:
-    if not listed:
+def _violation_lines(table: words.Table, total: int) -> list[str]:
+    if not (listed := table.rows):
         return []
     return [
         "",
         f"{words.counted(total, 'broken constraint')}, worst first:",
-        *terminal.table_lines(words.violation_table(listed)),
+        *terminal.table_lines(table),
         *([f"  and {total - len(listed):,} more: see --all"] if total > len(listed) else []),
     ]

@@ -11,10 +11,12 @@ from fapcore._bounds.lower import lower_bounds
 from fapcore._io.atomic import check_writable, save
 from fapcore._io.sheets import output_suffix
 from fapcore._io.source import PathLike, as_path, naming
-from fapcore._model.evaluate import Assignment, Violation, evaluate
+from fapcore._model.audit import WITHDRAWN, Mismatch, audit
+from fapcore._model.evaluate import Assignment, Violation
 from fapcore._model.problem import Problem
 from fapcore._report import words
 from fapcore._report.markup import bullets, document, element, facts, picture, table
+from fapcore._report.mismatches import broken_table, mismatch_sentences
 from fapcore._result import Result, assignment_of
 from fapcore.plot._canvas import check_installed
 from fapcore.plot._conflicts import draw_conflicts
@@ -46,20 +48,25 @@ def write_report(path: PathLike, problem: Problem, plan: Assignment | Result) ->
 
 def _sections(problem: Problem, plan: Assignment | Result) -> Iterator[str]:
     result, assignment = plan if isinstance(plan, Result) else None, assignment_of(plan)
-    scored = evaluate(problem, assignment)
+    found = audit(problem, assignment)
+    scored, mismatches = found.scored, found.mismatches
     violations, hard = scored.violations(), scored.hard_violations
-    clean = words.is_clean(violations)
+    clean = words.is_clean(violations) and not mismatches
     verdict = words.verdict(clean, hard, result.objective if result else "interference")
 
     yield element("p", words.size(problem), "note")
     yield element("p", verdict, "good" if clean else "bad" if hard else "fair")
+    yield from (element("p", sentence, "note") for sentence in mismatch_sentences(mismatches))
     yield facts(words.plan_facts(scored), "figures")
     if result and result.method == "replan":
         yield from _changes(result)
-    yield element("h2", "Spectrum")
-    yield picture(draw_spectrum(problem, assignment, violations), "Links on each frequency")
-    if violations:
-        yield from _violations(violations)
+    if found.assignment:
+        withdrawn = [mismatch.link for mismatch in mismatches if mismatch.kind == WITHDRAWN]
+        figure = draw_spectrum(problem, found.assignment, violations, withdrawn=withdrawn)
+        yield element("h2", "Spectrum")
+        yield picture(figure, "Links on each frequency")
+    if mismatches or violations:
+        yield from _violations(mismatches, violations)
     yield from _bounds(problem, result)
     if result:
         yield element("h2", "Search")
@@ -77,12 +84,14 @@ def _changes(result: Result) -> Iterator[str]:
         yield _left_out(len(result.changes), _MOST_ROWS, "fapcore replan")
 
 
-def _violations(violations: Sequence[Violation]) -> Iterator[str]:
+def _violations(mismatches: Sequence[Mismatch], violations: Sequence[Violation]) -> Iterator[str]:
+    total, first = len(mismatches) + len(violations), mismatches[:_MOST_ROWS]
     yield element("h2", "Broken constraints")
-    yield element("p", f"{len(violations):,} in all, the worst first.")
-    yield picture(draw_conflicts(violations[:_MOST_BARS]), "The cost of the worst conflicts")
-    yield table(words.violation_table(violations[:_MOST_ROWS]))
-    yield _left_out(len(violations), _MOST_ROWS, "fapcore check --all")
+    yield element("p", f"{total:,} in all, the worst first.")
+    if violations:
+        yield picture(draw_conflicts(violations[:_MOST_BARS]), "The cost of the worst conflicts")
+    yield table(broken_table(first, violations[: _MOST_ROWS - len(first)]))
+    yield _left_out(total, _MOST_ROWS, "fapcore check --all")
 
 
 def _bounds(problem: Problem, result: Result | None) -> Iterator[str]:

@@ -11,6 +11,7 @@ import numpy as np
 from fapcore._model.evaluate import Assignment, Violation, evaluate
 from fapcore._model.problem import Problem
 from fapcore._model.ticks import Array
+from fapcore._model.validate import Label
 from fapcore._result import Result
 from fapcore.plot._canvas import BLUE, GREY, ORANGE, axes, figure_of, legend, plan_of
 
@@ -44,16 +45,23 @@ def spectrum(
 
 
 def draw_spectrum(
-    problem: Problem, plan: Assignment, violations: Iterable[Violation], ax: Axes | None = None
+    problem: Problem,
+    plan: Assignment,
+    violations: Iterable[Violation],
+    ax: Axes | None = None,
+    *,
+    withdrawn: Iterable[Label] = (),
 ) -> Figure:
-    """As `spectrum`, for a plan whose violations are known."""
+    """As `spectrum`, with the violations known, and the links on `withdrawn` frequencies."""
     ax = axes(ax)
     troubled = {problem._number(x) for v in violations if v.kind != "change" for x in v.links}
+    troubled.update(map(problem._number, withdrawn))
     in_conflict = np.array([problem._number(link) in troubled for link in plan])
     used = np.array(list(plan.values()), float)
     offered = np.array(problem.frequencies or np.unique(used), float)
     step = np.diff(offered).min() if len(offered) > 1 else 1
-    extent, width, unit = max(np.ptp(offered), step), 0.8 * step, "links"
+    low, high = min(offered[0], used.min()), max(offered[-1], used.max())
+    extent, width, unit = max(high - low, step), 0.8 * step, "links"
     if len(np.unique(used)) > _MOST_BARS:
         width = step * math.ceil(extent / step / _MOST_BARS)  # whole steps, or the bars would beat
         used = offered[0] + (np.floor((used - offered[0]) / width + 1e-6) + 0.5) * width - step / 2
@@ -75,7 +83,7 @@ def draw_spectrum(
         entries["on offer"] = ax.plot(marks, 0 * marks - 0.04 * top, "|", color=GREY, ms=5)[0]
     margin = max(0.02 * extent, width) if len(offered) > 1 else 5
     ax.set(xlabel="frequency", ylabel=unit, ylim=(-0.08 * top, 1.05 * top))
-    ax.set_xlim(offered[0] - margin, offered[-1] + margin)
+    ax.set_xlim(low - margin, high + margin)
     ax.locator_params(integer=True, min_n_ticks=1, axis="both" if step >= 1 else "y")
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.grid(axis="y", alpha=0.3)
