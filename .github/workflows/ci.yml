@@ -22,8 +22,8 @@ jobs:
           - { script: .ci/run, os: macos-latest, python: "3.13" }
           - { script: scripts/sanitize, os: ubuntu-latest, python: "3.12" }
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
       - run: ${{ matrix.script }}
