@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from fapcore._errors import InputError
-from fapcore._io import workbook
 from fapcore._io.atomic import check_writable, is_stream, save
+from fapcore._io.books.cells import MAX_ROWS, XLSX_PACKAGES, check_installed
 from fapcore._io.grid import Grid
 from fapcore._io.source import PathLike, as_path, naming, suffix_of
 
@@ -32,7 +32,7 @@ def write_table(
         suffix = output_suffix(file, TABLE_SUFFIXES)
         table = chain([header], rows)
         if suffix == ".xlsx":
-            save(file, workbook.workbook_bytes(sheet, table))
+            save(file, _workbook_bytes(sheet, table))
         else:
             save(file, as_delimited(table, "\t" if suffix == ".tsv" else ","))
 
@@ -43,7 +43,7 @@ def check_table_path(path: PathLike, suffixes: Sequence[str] = TABLE_SUFFIXES) -
     check_writable(file)
     with naming(file):
         if output_suffix(file, suffixes) == ".xlsx":
-            workbook.check_installed()
+            check_installed(*XLSX_PACKAGES)
 
 
 def output_suffix(path: Path, allowed: Sequence[str]) -> str:
@@ -85,3 +85,32 @@ def _guarded(text: str) -> str:
         text = " ".join(text.split())
     text = text.strip()
     return "'" + text if _GUARDED.match(text) else text
+
+
+def _workbook_bytes(name: str, rows: Iterable[Sequence[Any]]) -> bytes:
+    """A workbook of one sheet, in which text is never a formula."""
+    check_installed(*XLSX_PACKAGES)
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    table = list(rows)
+    if len(table) > MAX_ROWS:
+        raise InputError(f"a sheet holds at most {MAX_ROWS:,} rows; use a CSV file")
+    for text in {value for row in table for value in row if isinstance(value, str)}:
+        if ILLEGAL_CHARACTERS_RE.search(text) or len(text) > 32_767:
+            raise InputError(f"a workbook cannot hold the text {text[:60]!r}; use a JSON file")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet(name)
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str) or not value.startswith(("=", "#")):
+            return value
+        text = WriteOnlyCell(sheet, value)
+        text.data_type, text.quotePrefix = "s", True
+        return text
+
+    for row in table:
+        sheet.append([cell(value) for value in row])
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()

@@ -8,8 +8,9 @@ import os
 import re
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from io import BufferedReader
 from pathlib import Path
@@ -30,7 +31,18 @@ _MARKS = {  # UTF-32 first, since its mark begins with UTF-16's
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BINARY_GRAPH = re.compile(rb"\d{1,9}\r?\n(?:(?:c[^\n]*)?\n)*p[ \t]+(?:edges?|col)[ \t]")
+ZIP_SIGNATURE, OLE_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+# A word that cannot be read holds a lone surrogate. It is then no number and no label, so it is
+# refused where it matters and nowhere else. These two begin the words of a workbook's spoilt cells.
+ERROR_VALUE, UNCALCULATED = "\ud800", "\ud801"
+_CURES = {
+    ERROR_VALUE: "That is a spreadsheet's error value; mend the cell's formula, or type the value",
+    UNCALCULATED: "That is a formula that was never calculated; open the workbook in a "
+    "spreadsheet program, recalculate it and save it",
+}
 _UNDECODED = re.compile("[\ud800-\udfff]")
+_last_steps: ContextVar[list[Callable[[], None]] | None] = ContextVar("last_steps", default=None)
 
 
 class FileError(InputError):
@@ -45,7 +57,7 @@ class Source:
     text: str = ""
     workbook: bytes = b""
     decimal: str | None = None
-    opened: dict[bool, Any] = field(default_factory=dict)  # a workbook is slow to open again
+    opened: list[Any] = field(default_factory=list)  # the workbook, which is slow to open again
     notes: dict[str, str] = field(default_factory=dict)
     binary: bytes = b""  # the whole file, where its text is followed by bits
 
@@ -59,11 +71,13 @@ class Source:
 
     def warn(self, message: str) -> None:
         """Tell of something that is legal, but may be a mistake."""
-        warnings.warn(f"{self.path}: {message}", stacklevel=2)
+        warnings.warn(f"{self.path}: {_without_signs(message)}", stacklevel=2)
 
 
 def located(place: str, message: str) -> FileError:
     """An error at a place in a file. Text that could not be decoded is shown as such."""
+    cures = [cure for sign, cure in _CURES.items() if sign in message or _escaped(sign) in message]
+    message = ". ".join([_without_signs(message), *cures])
     if is_undecoded(message) or "\\udc" in message:
         message = _UNDECODED.sub("?", re.sub(r"\\udc..", "?", message)) + (
             ". The file is not UTF-8 and does not say which code page it uses; save it as UTF-8, "
@@ -72,20 +86,47 @@ def located(place: str, message: str) -> FileError:
     return FileError(f"{place}: {message}")
 
 
+def _escaped(sign: str) -> str:
+    return repr(sign)[1:-1]
+
+
+def _without_signs(message: str) -> str:
+    for sign in _CURES:
+        message = message.replace(sign, "").replace(_escaped(sign), "")
+    return message
+
+
 def is_undecoded(text: str) -> bool:
-    """Whether `text` holds bytes of an unknown code page."""
+    """Whether `text` holds bytes of an unknown code page, or a workbook's spoilt cell."""
     return not text.isascii() and bool(_UNDECODED.search(text))
 
 
 @contextmanager
 def naming(path: object) -> Iterator[None]:
-    """Put the file's name before any InputError that lacks it."""
+    """Put the file's name before any InputError that lacks it.
+
+    The outermost of these blocks is one read. If it succeeds, the steps given to `after_reading`
+    are taken.
+    """
+    steps: list[Callable[[], None]] = []
+    outermost = _last_steps.set(steps) if _last_steps.get() is None else None
     try:
         yield
+        for step in steps:
+            step()
     except FileError:
         raise
     except InputError as error:
         raise located(str(path), str(error)) from None
+    finally:
+        if outermost:
+            _last_steps.reset(outermost)
+
+
+def after_reading(step: Callable[[], None]) -> None:
+    """Take `step` when the read in progress has succeeded."""
+    if (steps := _last_steps.get()) is not None:
+        steps.append(step)
 
 
 def as_path(path: object) -> Path:
@@ -128,12 +169,10 @@ def load(path: Path, encoding: str | None = None, decimal: str | None = None) ->
         check_choice("decimal", decimal, (".", ","))
     with naming(path):
         data = _read_bytes(path)
-        if data.startswith(b"PK\x03\x04"):
+        if data.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)):
             if encoding is not None:
                 raise InputError("the encoding option does not apply to a workbook; leave it out")
             return Source(path, workbook=data, decimal=decimal)
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("this is an old or encrypted Excel file; save it as plain .xlsx")
         if _BINARY_GRAPH.match(data):
             return Source(path, data.decode("latin-1"), decimal=decimal, binary=data)
         text = _decode(data, encoding)
@@ -201,7 +240,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
     except (LookupError, TypeError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}; try cp1252, cp1251 or gbk") from None
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:1000])) > 10:
-        raise InputError("this is not a text file, a gzipped one or an xlsx workbook")
+        raise InputError("this is not a text file, a gzipped one or a workbook")
     for unseen in "\0", "\x1a", "\ufeff":
         text = text.replace(unseen, "")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

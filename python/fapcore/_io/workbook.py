@@ -1,48 +1,75 @@
-"""Excel workbooks, through openpyxl, which is imported only when one is met."""
+"""A workbook's sheets: listing them, choosing one, and telling of those that nobody took."""
 
 from __future__ import annotations
 
-import importlib.util
 import io
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 from fapcore._errors import InputError
+from fapcore._io.books.cells import Book, Cells
+from fapcore._io.books.ods import Ods
+from fapcore._io.books.xls import Xls
+from fapcore._io.books.xlsx import Xlsx
 from fapcore._io.grid import END, Grid
 from fapcore._io.headers import keyword
-from fapcore._io.source import Source, check_inflation, naming
-from fapcore._io.split import find_row
+from fapcore._io.source import OLE_SIGNATURE, Source, after_reading, check_inflation
+from fapcore._io.split import find_row, is_value
 
-MAX_ROWS = 1_048_576  # Excel's own limit
 FREQUENCY_SHEETS = ("frequencies", "frequency", "channels", "spectrum")
+_ERROR_TEXTS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
 _PIECE = 2**16
-_FREE_CELLS = 2**21  # beyond these, a sheet may have ten cells for each byte of its file
 
 
-def check_installed() -> None:
-    """Refuse workbooks where the xlsx extra is missing."""
-    if not all(map(importlib.util.find_spec, ("openpyxl", "defusedxml"))):
-        raise InputError(
-            "workbooks need fapcore's xlsx extra: run `pip install openpyxl defusedxml`, "
-            "or use a CSV file"
-        )
+@dataclass
+class _Reading:
+    """An open workbook, the sheets that were looked at with their doubts, and those taken."""
+
+    book: Book
+    seen: dict[str, tuple[Grid, list[str]]] = field(default_factory=dict)
+    taken: list[str] = field(default_factory=list)
 
 
 def sheet_names(source: Source) -> list[str]:
-    """The names of the visible sheets; none for a text file."""
+    """The names of the sheets, the hidden ones last; none for a text file."""
     if not source.workbook:
         return []
-    with _opened(source) as book:
-        return [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    hidden = _opened(source).book.hidden
+    return sorted(hidden, key=hidden.__getitem__)
 
 
 def named_sheet(source: Source, usual: Sequence[str]) -> str | None:
-    """The first sheet that has one of the `usual` names."""
-    return next((name for name in sheet_names(source) if keyword(name) in usual), None)
+    """The first sheet that has one of the `usual` names, and is not both hidden and empty."""
+    for name in sheet_names(source):
+        is_hidden = _opened(source).book.hidden[name]
+        if keyword(name) in usual and (not is_hidden or len(_look_at(source, name))):
+            return name
+    return None
+
+
+def read_sheet(source: Source, name: str) -> Grid:
+    """Take one sheet's cells, as words. A formula gives its saved value.
+
+    When the read ends, one warning names the sheets that were not taken.
+    """
+    reading, names = _opened(source), sheet_names(source)
+    found = [name] if name in names else [n for n in names if n.lower() == str(name).lower()]
+    found = found or [n for n in names if keyword(n) == keyword(name)]
+    if not found:
+        raise source.error(f"there is no sheet {name!r}; the sheets are {', '.join(names)}")
+    if len(found) > 1:
+        raise source.error(f"any of the sheets {_listed(found)} may be meant; give its whole name")
+    name = found[0]
+    grid = _look_at(source, name)
+    if name not in reading.taken:
+        reading.taken.append(name)
+        source.note("sheets", ", ".join(reading.taken))
+        for doubt in reading.seen[name][1]:
+            source.warn(f"the sheet {name!r} {doubt}")
+    return grid
 
 
 def choose_sheet(
@@ -52,137 +79,130 @@ def choose_sheet(
     is_header: Callable[[list[str]], bool],
     besides: str | None = None,
 ) -> Grid:
-    """The sheet that was asked for, has a usual name, or alone has data or a header."""
-    name = named_sheet(source, usual) if told is None else told
-    if name is not None:
-        return read_sheet(source, name)
-    names = [name for name in sheet_names(source) if name != besides]
-    grids = [grid for grid in (read_sheet(source, name) for name in names) if len(grid)]
-    if not grids:
+    """Take the sheet that was asked for, has a usual name, or alone has data or a header.
+
+    A hidden sheet is chosen only where the visible ones hold no table.
+    """
+    hidden = _opened(source).book.hidden
+    named = named_sheet(source, usual)
+    if told is None and named is not None and not hidden[named]:
+        told = named
+    if told is not None:
+        return read_sheet(source, told)
+
+    def filled(is_hidden: bool) -> list[str]:
+        names = [name for name in hidden if hidden[name] == is_hidden and name != besides]
+        return [name for name in names if len(_look_at(source, name))]
+
+    def having(wanted: Callable[[list[str]], bool], names: list[str]) -> list[str]:
+        return [name for name in names if find_row(_look_at(source, name), wanted) is not None]
+
+    visible = filled(False)
+    likely = having(is_header, visible)
+    if not likely and not having(_ends_in_value, visible):
+        likely = [named] if named else having(is_header, filled(True))
+    likely = likely or visible or filled(True)
+    if not likely:
         raise source.error("the workbook has no sheet of data; fill it in or export it again")
-    headed = [grid for grid in grids if find_row(grid, is_header) is not None] or grids
-    if len(headed) > 1:
-        listed = ", ".join(repr(grid.sheet) for grid in headed)
+    if len(likely) > 1:
         raise source.error(
-            f"any of the sheets {listed} may be meant; give the sheet option, or name the right "
-            f"one {usual[0]!r}"
+            f"any of the sheets {_listed(likely)} may be meant; give the sheet option, or name "
+            f"the right one {usual[0]!r}"
         )
-    return headed[0]
+    return read_sheet(source, likely[0])
 
 
-def read_sheet(source: Source, name: str) -> Grid:
-    """One sheet's cells as words. A formula gives its saved value."""
-    with _opened(source) as book:
-        titles = [sheet.title for sheet in book.worksheets]
-        found = [t for t in titles if t == name] or [
-            t for t in titles if keyword(t) == keyword(name)
-        ]
-        if not found:
-            raise InputError(f"there is no sheet {name!r}; the sheets are {', '.join(titles)}")
-        name = found[0]
-        grid = _gather(source, name, _rows(source, book[name]))
-        if not any(word.startswith("=") for word in grid.words):
-            return grid
-        with _opened(source, values=True) as saved:
-            both = zip(_rows(source, book[name]), _rows(source, saved[name]), strict=True)
-            return _gather(source, name, ([*map(_saved_value, *row)] for row in both))
+def _ends_in_value(row: list[str]) -> bool:
+    return is_value(row[-1])
 
 
-def workbook_bytes(name: str, rows: Iterable[Sequence[Any]]) -> bytes:
-    """A workbook of one sheet, in which text is never a formula."""
-    check_installed()
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+def _listed(names: list[str]) -> str:
+    return ", ".join(map(repr, names))
 
-    table = list(rows)
-    if len(table) > MAX_ROWS:
-        raise InputError(f"a sheet holds at most {MAX_ROWS:,} rows; use a CSV file")
-    for text in {value for row in table for value in row if isinstance(value, str)}:
-        if ILLEGAL_CHARACTERS_RE.search(text) or len(text) > 32_767:
-            raise InputError(f"a workbook cannot hold the text {text[:60]!r}; use a JSON file")
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet(name)
 
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str) or not value.startswith(("=", "#")):
-            return value
-        text = WriteOnlyCell(sheet, value)
-        text.data_type, text.quotePrefix = "s", True
-        return text
+def _warn_of_unread(source: Source) -> None:
+    reading = _opened(source)
+    with _guarded(source):
+        left = [name for name in reading.book.hidden if name not in reading.taken]
+        unread = [name for name in left if not reading.book.is_empty(name)]
+    if unread:
+        names = [repr(name) + " (hidden)" * reading.book.hidden[name] for name in unread]
+        subject = "sheet {} is" if len(names) == 1 else "sheets {} are"
+        source.warn(f"the {subject.format(', '.join(names))} not read")
 
-    for row in table:
-        sheet.append([cell(value) for value in row])
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
+
+def _opened(source: Source) -> _Reading:
+    if not source.opened:
+        with _guarded(source):
+            source.opened.append(_Reading(_open_book(source.workbook)))
+        after_reading(lambda: _warn_of_unread(source))
+    reading: _Reading = source.opened[0]
+    return reading
+
+
+def _open_book(data: bytes) -> Book:
+    if data.startswith(OLE_SIGNATURE):
+        return Xls(data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    # zipfile never inflates a member past its declared size, so the sum can be trusted.
+    check_inflation(len(data), sum(member.file_size for member in archive.infolist()))
+    members = archive.namelist()
+    if "content.xml" in members:
+        return Ods(data, archive)
+    if "xl/workbook.bin" in members:
+        raise InputError("this is a binary .xlsb workbook; save it as .xlsx")
+    if "word/document.xml" in members:
+        raise InputError("this is a Word document; copy its table to a workbook or a CSV file")
+    if "[Content_Types].xml" not in members:
+        raise InputError("this is a zip archive, not a workbook; unpack it first")
+    return Xlsx(data, archive)
 
 
 @contextmanager
-def _opened(source: Source, values: bool = False) -> Iterator[Any]:
-    with naming(source.path), warnings.catch_warnings():
-        check_installed()
-        from openpyxl import load_workbook
-
+def _guarded(source: Source) -> Iterator[None]:
+    """Name the file in errors, and take any failure of a library for damage."""
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
         try:
-            # zipfile never inflates a member past its declared size, so the sum can be trusted.
-            members = zipfile.ZipFile(io.BytesIO(source.workbook)).infolist()
-            check_inflation(len(source.workbook), sum(member.file_size for member in members))
-            if values not in source.opened:
-                source.opened[values] = load_workbook(
-                    io.BytesIO(source.workbook), read_only=True, data_only=values, keep_links=False
-                )
-            yield source.opened[values]
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl reports damage with errors of every type
+            yield
+        except InputError as error:
+            raise source.error(str(error)) from None
+        except BaseException as error:
+            # A panic in calamine is no Exception, and its class cannot be imported.
+            if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+                raise
             cause = " ".join(f"{type(error).__name__}: {error}".split())[:120]
-            raise InputError(
-                f"this is not an xlsx workbook, or it is damaged ({cause}); save it again"
+            raise source.error(
+                f"this is not an xlsx, xls or ods workbook, or it is damaged ({cause}); "
+                "save it again"
             ) from None
 
 
-def _rows(source: Source, sheet: Any) -> Iterator[Sequence[Any]]:
-    sheet.reset_dimensions()  # the declared size is often wrong
-    room = _FREE_CELLS + 10 * len(source.workbook)
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        room -= len(row)
-        if number > MAX_ROWS or room < 0:
-            raise InputError(
-                f"the sheet {sheet.title!r} reaches far beyond its data, past the limit; "
-                "copy the table to a new workbook"
-            )
-        yield row
+def _look_at(source: Source, name: str) -> Grid:
+    """A sheet's grid, without counting the sheet as read."""
+    reading = _opened(source)
+    if name not in reading.seen:
+        cells = Cells(name, len(source.workbook))
+        with _guarded(source):
+            reading.book.fill(cells)
+            cells.spread_merged()
+        grid = replace(Grid.gather(source, _pieces(cells), sheet=name), fractions=cells.fractions)
+        if reading.book.hidden[name]:
+            cells.doubts.append("is hidden, and is read all the same")
+        if cells.hides_cells:
+            cells.doubts.append("has hidden rows or columns, which are read like the others")
+        if errors := sorted(_ERROR_TEXTS.intersection(grid.words)):
+            cells.doubts.append(f"holds {_listed(errors)} as text; if that is an error, mend it")
+        reading.seen[name] = grid, cells.doubts
+    return reading.seen[name][0]
 
 
-def _saved_value(formula: Any, value: Any) -> Any:
-    """A formula that was never calculated stays as its text, and so is no number."""
-    return formula if value.value is None and value.data_type == "n" else value
-
-
-def _gather(source: Source, name: str, rows: Iterable[Sequence[Any]]) -> Grid:
-    fractions: set[str] = set()
-    grid = Grid.gather(source, _words(rows, fractions), sheet=name)
-    return replace(grid, fractions=fractions)
-
-
-def _words(rows: Iterable[Sequence[Any]], fractions: set[str]) -> Iterator[list[str]]:
+def _pieces(cells: Cells) -> Iterator[list[str]]:
     words: list[str] = []
-    for row in rows:
-        if row:
-            words += ["" if cell.value is None else _word(cell) for cell in row]
-            fractions.update(str(cell.value) for cell in row if type(cell.value) is float)
+    for row in cells.rows:
+        words += row
         words.append(END)
         if len(words) > _PIECE:
             yield words
             words = []
     yield words
-
-
-def _word(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if type(value) is int and cell.has_style and not cell.number_format.strip("0"):
-        return str(value).zfill(len(cell.number_format))  # 7 that is shown as 007
-    return str(value) if isinstance(value, str | int | float) or cell.data_type != "f" else "="

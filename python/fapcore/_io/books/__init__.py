@@ -1,0 +1,1 @@
+"""The kinds of workbook, each read to the same rows of words."""
