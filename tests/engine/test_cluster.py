@@ -1,4 +1,5 @@
 import multiprocessing
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -102,3 +103,17 @@ def test_a_dask_client_serves_as_an_executor(client):
     options = {"methods": ["dcts", "sa"], "seeds": 2, "max_iterations": 3000}
     far, near = (fapcore.compare(crowded(), executor=e, **options) for e in (client, None))
     assert [trial.cost for trial in far.trials] == [trial.cost for trial in near.trials]
+
+
+def test_against_the_clock_the_executors_plans_reach_the_run(monkeypatch):
+    def idle(workers, values, budget):
+        while not budget.spent:
+            time.sleep(0.005)
+        return [values]
+
+    target = fapcore.solve(crowded(), seed=1, max_iterations=50_000, workers=1).cost
+    monkeypatch.setattr(cluster, "cooperate", idle)
+    with Recording(2) as pool:
+        result = fapcore.solve(crowded(), executor=pool, seed=1, time_limit=100, target_cost=target)
+    assert_valid(result)
+    assert result.stop_reason == "target_cost"

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from fapcore._engine.budget import Budget
 from fapcore._engine.courier import Courier, Reply, start_daemon
-from fapcore._engine.rounds import LONGEST_ROUND, Outcome, Round
+from fapcore._engine.rounds import LONGEST_ROUND, Outcome, Round, lend_model, take_back_model
 from fapcore._engine.team import Worker
 from fapcore._engine.threads import POLL
 from fapcore._model.ticks import Array
@@ -54,6 +54,7 @@ class Relay:
         self._budget, self._token = budget.split(1)[0], uuid.uuid4().hex
         self._numbers, self._closed = itertools.count(), False
         self._out: dict[int, _Lane] = {}
+        lend_model(self._token, budget.meter.model)
         for lane in self.lanes:
             self._send(lane, with_problem=True)
         self._thread = start_daemon(self._listen)
@@ -62,6 +63,7 @@ class Relay:
         self._closed = True
         self._thread.join()
         self.courier.close()
+        take_back_model(self._token)
 
     def _listen(self) -> None:
         while (reply := self.courier.receive(POLL)) or not self._closed:

@@ -26,6 +26,23 @@ _models: dict[str, Model] = {}
 _models_lock = threading.Lock()
 
 
+def lend_model(token: str, model: Model) -> None:
+    """Spare an executor's threads, and its forks, compiling what this process already has."""
+    with _models_lock:
+        _keep(token, model)
+
+
+def _keep(token: str, model: Model) -> None:
+    _models[token] = model
+    while len(_models) > _KEPT_MODELS:
+        del _models[next(iter(_models))]
+
+
+def take_back_model(token: str) -> None:
+    with _models_lock:
+        _models.pop(token, None)
+
+
 class Outcome(NamedTuple):
     worker: Worker
     values: Array
@@ -72,9 +89,7 @@ class Round:
             if self.token not in _models:
                 if self.problem is None:
                     return None
-                _models[self.token] = Model(self.problem)
-                while len(_models) > _KEPT_MODELS:
-                    del _models[next(iter(_models))]
+                _keep(self.token, Model(self.problem))
             model = _models[self.token]
         return self.search(self.new_run(model, began), model)
 
