@@ -62,7 +62,8 @@ def _refined(arrays: Arrays, decimals: int) -> Arrays:
 
     def finer(ticks: Array) -> Array:
         _check_ticks(int(np.abs(ticks).max(initial=0)) * factor)
-        return ticks * factor
+        scaled: Array = ticks * factor
+        return scaled
 
     return replace(
         arrays,
