@@ -9,6 +9,7 @@ from benchmarks.instances import public_path
 
 SIZES = (250_000, 500_000, 1_000_000)
 DEGREE = 40
+WORKBOOK_ROWS = 100_000
 
 _SCENARIO = """GENERAL_INFORMATION {{ SPECTRUM (1, 100); }}
 CELLS {{\n{}}}
@@ -74,3 +75,29 @@ class ManyConstraints:
 
     def peakmem_read(self, folder: Path, format: str, constraints: int) -> None:
         fapcore.read(folder / f"{constraints}.{format}")
+
+
+class Workbook:
+    """A sheet of 100,000 constraints with weights, which should load in under 3 s."""
+
+    number, repeat, rounds, warmup_time, timeout = 1, 3, 1, 0, 300
+
+    def setup_cache(self) -> Path:
+        from openpyxl import Workbook
+
+        path = Path.cwd() / "network.xlsx"
+        problem = fapcore.generate(2 * WORKBOOK_ROWS // DEGREE, 100, seed=1, degree=DEGREE)
+        fapcore.write(problem, path.with_suffix(".ctr"))
+        book = Workbook(write_only=True)
+        sheet = book.create_sheet("constraints")
+        sheet.append(["link_a", "link_b", "separation", "weight"])
+        for a, b, separation in np.loadtxt(path.with_suffix(".ctr")).tolist():
+            sheet.append([f"L{a:.0f}", f"L{b:.0f}", separation, 2.5])
+        book.save(path)
+        return path
+
+    def time_read(self, path: Path) -> None:
+        fapcore.read(path)
+
+    def peakmem_read(self, path: Path) -> None:
+        fapcore.read(path)

@@ -238,7 +238,7 @@ def test_a_column_that_looks_misspelt_warns(saved):
         (MATRIX.replace("0", "1", 1), "line 1: .* put 0 on the diagonal"),
         (LABELLED_MATRIX[:-12], "line 1: link '4' heads a column but has no row"),
         (",A,B,C\nA,0,1,2\nb.,1,0,3\nC,2,3,0\n", "line 1: link 'B' heads a column but has no row"),
-        (",A,B,C,Notes\nA,0,1,2,old\nB,1,0,3,new\nC,2,3,0,new\n", "line 1: link 'Notes' heads"),
+        (",A,B,C,D\nA,0,1,2,5\nB,1,0,3,6\nC,2,3,0,7\n", "line 1: link 'D' heads"),
         ("link_a,separation\nA,1\n", "line 1: the header lacks link_b"),
         (DIMACS + "e 1 4\n", "line 8: the link .* is '4'"),
         (DIMACS + "x 1 2\n", "line 8: .* must begin with c, p, e or n"),

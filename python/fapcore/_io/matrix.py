@@ -1,149 +1,239 @@
-"""Square tables of separations, plain or with the links' labels along two edges."""
+"""Square tables of separations or of interference, plain or labelled along two edges."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
 import numpy as np
 
+from fapcore._errors import InputError, check_choice
+from fapcore._io import measures, units
 from fapcore._io.frequencies import offered
-from fapcore._io.grid import Grid
-from fapcore._io.numbers import is_number
+from fapcore._io.grid import Column, Grid, quote
+from fapcore._io.matrix_frame import Frame, find_frame, is_matrix
+from fapcore._io.matrix_words import CROSSES, MARKS, NOTHING, stated_unit, without_footnote
 from fapcore._io.options import Options
 from fapcore._io.sheets import unguarded
-from fapcore._io.split import BLANKS, HEAD_ROWS, is_value, skip_titles
 from fapcore._model.assemble import assemble
+from fapcore._model.carriers import carrier_labels, carrier_pairs
+from fapcore._model.limits import LIMITS
 from fapcore._model.problem import Problem
-from fapcore._model.tables import Pairs
-from fapcore._model.ticks import Array
+from fapcore._model.spectrum import channel_width
+from fapcore._model.tables import Kind, Pairs
+from fapcore._model.ticks import MAX_TICKS, Array
 
+__all__ = ["is_matrix", "read_matrix"]
 
-def is_matrix(grid: Grid) -> bool:
-    """Whether rows without a constraint list's header are a matrix, not ``link link gap``."""
-    if _header_row(grid) is not None:
-        return True
-    rows = _without_titles(grid)
-    if len(rows) <= 3 and not rows.column(np.arange(len(rows))).among("0", "0.0", *BLANKS).all():
-        return False
-    width = rows.filled_width()
-    return len(rows) <= 3 or int((width > 3).sum()) > len(rows) / 2 or _is_triangle(rows)
+_OPTIONS = ("channels", "frequencies", "sheet", "values", "marks")
+_SAY_WHICH = "give the values option as 'interference' or 'separation'"
+_IF_INTERFERENCE = "if the matrix holds interference, give the values option as 'interference'"
+_OF_INTERFERENCE = re.compile(r"interfer|\bC/I\b|co-?channel|overlap|probabilit", re.IGNORECASE)
 
 
 def read_matrix(grid: Grid, options: Options) -> Problem:
-    """A matrix. Plain rows are labelled 1, 2, ..."""
-    options.allow("a matrix", "channels", "frequencies", "penalty", "sheet")
-    top = _header_row(grid)
-    if top is None:
-        rows = _without_titles(grid)
-        labels, link_at = [str(row + 1) for row in range(len(rows))], np.arange(len(rows))
+    """A matrix. Plain rows are labelled 1, 2, ...; with demands, each row is a cell."""
+    _check_options(options)
+    frame = _without_signs(find_frame(grid))
+    if options.demands and frame.demand is None:
+        raise InputError("the demands option does not apply to a matrix with no Demand column")
+    domains = offered(grid.source, options)
+    if options.values == "interference":
+        grid.source.note("format", "matrix of interference")
+        pairs = _interference(frame, options)
     else:
-        rows = grid[top + 1 :]
-        labels, link_at = _labels(grid[top : top + 1], rows)
-    a, b, values = _entries(rows, 0 if top is None else 1)
-    b = link_at[b]
-    rows.refuse(
-        np.isin(np.arange(len(rows)), a[a == b]),
-        "the link is constrained to itself: put 0 on the diagonal",
-    )
-    pairs = Pairs(a, b, options.kind("count"), values)
-    pairs = _one_triangle(pairs, rows, labels)
-    arrays = assemble(len(labels), offered(grid.source, options), pairs)
-    return Problem(tuple(unguarded(grid, labels)), arrays)
+        pairs = _separations(frame, options, domains)
+    links = tuple(unguarded(grid, frame.labels))
+    if frame.demand is not None:
+        demand = frame.demand.whole("demand", 0, LIMITS["carriers in a cell"])
+        links, pairs = carrier_labels(links, demand), _between_carriers(pairs, demand, domains)
+    return Problem(links, assemble(len(links), domains, pairs))
 
 
-def _without_titles(grid: Grid) -> Grid:
-    return skip_titles(grid, 0, int(grid.width[-1]))
+def _check_options(options: Options) -> None:
+    if options.values is not None:
+        check_choice("values", options.values, ("separation", "interference"))
+    if options.values == "interference":
+        options.allow("a matrix of interference", *_OPTIONS, "demands")
+    options.allow("a matrix", *_OPTIONS, "demands", "penalty")
+    marks: Any = options.marks
+    is_number = isinstance(marks, Real) and not isinstance(marks, bool)
+    if marks is not None and not (is_number and 0 <= marks < MAX_TICKS):
+        raise InputError(f"marks must be a number of 0 or more, not {marks!r}")
 
 
-def _is_triangle(rows: Grid, first: int = 0) -> bool:
-    """Whether the rows hold only the cells on one side of the diagonal, and the diagonal."""
-    rising = np.arange(1, len(rows) + 1)
-    return any(np.array_equal(rows.width - first, shape) for shape in (rising, rising[::-1]))
+def _reworded(cells: Column, change: Callable[[str], str]) -> Column:
+    words = list(cells.grid.words)
+    for code, word in zip(cells.distinct[0].tolist(), cells.distinct[1], strict=True):
+        words[code] = change(word)
+    return Column(replace(cells.grid, words=words), cells.codes, cells.line)
 
 
-def _header_row(grid: Grid) -> int | None:
-    """The row whose labels are those that begin the rows below it."""
-    for top in range(min(len(grid) - 1, HEAD_ROWS)):
-        header, below = grid.row(top), grid[top + 1 : top + 3].column(0).texts()
-        if _heads_labelled_rows(header, grid[top + 1 :]):
-            return top
-        if not all(label and label in header for label in below) or len(set(header)) < len(header):
-            continue
-        labels = set(grid[top + 1 :].column(0).texts())
-        if labels == set(header) and grid.width[top + 1 :].max() == len(header) + 1:
-            return top  # no corner cell
-        if header[0] in labels or is_number(header[0]):
-            continue
-        # The second test finds a matrix that is cut short, or misspelt further down.
-        if labels == set(header[1:]) or (len(header) > 3 and header[1:3] == below):
-            return top
-    return None
+def _without_signs(frame: Frame) -> Frame:
+    """The frame with 2* as 2."""
+    signed = next((word for word in frame.cells.distinct[1] if without_footnote(word) != word), "")
+    if not signed:
+        return frame
+    frame.rows.source.warn(f"the footnote signs in cells such as {quote(signed)} are ignored")
+    return replace(frame, cells=_reworded(frame.cells, without_footnote))
 
 
-def _heads_labelled_rows(header: list[str], rows: Grid) -> bool:
-    """Whether the shape is a matrix's with text labels, even if the labels do not agree."""
-    first = rows.row(0)
-    if (
-        len(header) < 4
-        or rows.width[0] < 4
-        or is_value(first[0])
-        or any(map(is_value, header[1:4]))
-    ):
-        return False
-    return all(map(is_value, first[1:4]))
+def _values(frame: Frame, marks: float | None, convert: Callable[[Column], Array]) -> Array:
+    """Each cell's number. A mark on the diagonal only strikes that cell out."""
+    cells = frame.cells
+    is_mark = cells.among(*MARKS)
+    stated = ~is_mark & ~cells.among(*NOTHING)
+    marked = is_mark & (frame.a != frame.b)
+    if marks:
+        typed = f"{round(marks * 10**9)}e-9"  # reads the same under either decimal mark
+        cells = _reworded(cells, lambda word: typed if word.lower() in MARKS else word)
+        stated |= marked
+    elif marks is None and marked.any():
+        advice = "give the marks option: the separation that a mark stands for, or 0 for none"
+        cells.refuse(marked & ~cells.among(*CROSSES), "the matrix has the mark {}; " + advice)
+        cells.grid.source.warn(
+            f"an x is read as no constraint ({marked.sum():,} of them, the first on line "
+            f"{cells.line[marked.argmax()]}); if it marks a conflict, {advice}"
+        )
+    values = np.zeros(len(cells))
+    values[stated] = convert(cells[stated])
+    return values
 
 
-def _labels(header: Grid, rows: Grid) -> tuple[list[str], Array]:
-    """The labels in the order of the rows, and the row that each column stands for."""
-    labels = rows.column(0).distinct_labels()
-    row_of = {label: row for row, label in enumerate(labels)}
-    folded = {label.casefold(): row for label, row in row_of.items()}
-    if len(folded) == len(labels):  # headers are often typed in capitals
-        row_of |= {w: folded[w.casefold()] for w in header.row(0) if w.casefold() in folded}
-    corner = header.row(0)[0] not in row_of
-    across = header.filled(int(corner))[2]
-    message = "link {} heads a column but has no row; add or retype the row, or remove the column"
-    link_at = across.look_up(row_of, message)
-    across.refuse(np.bincount(link_at)[link_at] > 1, "link {} heads two columns; keep one")
-    rows.column(0).refuse(
-        ~np.isin(np.arange(len(rows)), link_at), "link {} has a row but no column; add one"
-    )
-    return labels, link_at
+def _separations(frame: Frame, options: Options, domains: list[Array] | None) -> Pairs:
+    unit = stated_unit(frame.corner, frame.captions)
+    level = units.named(unit)
+    if level and level.quantity == units.LEVEL:
+        raise InputError(f"a value in {unit} is no separation; {_IF_INTERFERENCE}")
+
+    def convert(cells: Column) -> Array:
+        cells.refuse(
+            cells.convert(lambda words: [*map(_is_level_or_share, words)], bool),
+            f"the separation is {{}}; it must be a number, and not negative; {_IF_INTERFERENCE}",
+        )
+        return measures.separations(cells, unit, domains)
+
+    values = _values(frame, options.marks, convert)
+    pairs = Pairs(frame.a, frame.b, options.kind("count"), values).take(values > 0)
+    if frame.demand is None:
+        pairs = _without_diagonal(pairs, frame)
+    pairs = _one_triangle(pairs, frame)
+    if options.values is None and not unit and not _has_units(frame.cells):
+        _warn_if_like_interference(frame, pairs.distance, domains)
+    _warn_if_last_is_totals(frame, pairs)
+    return pairs
 
 
-def _entries(rows: Grid, first: int) -> tuple[Array, Array, Array]:
-    """The row, column and value of each cell that is not 0, from column `first` on."""
-    size = len(rows)
-    if not size:
-        raise rows.error("there are no rows of numbers; export the matrix again")
-    wrong = rows.filled_width() - first > size
-    if rows.sheet is None and not _is_triangle(rows, first):
-        wrong |= rows.width - first < size
-    rows.refuse(
-        wrong,
-        f"a matrix of {size} rows needs {size} values in each, so it may be cut short; "
-        "a list of constraints needs a header with link_a, link_b and separation",
-    )
-    row, column, cells = rows.filled(first)
-    if rows.sheet is None and rows.width[0] > rows.width[-1] and _is_triangle(rows, first):
-        column = column + row
-    stated = ~cells.among("0", *BLANKS)
-    values = cells[stated].numbers("separation")
-    return row[stated][values > 0], column[stated][values > 0], values[values > 0]
+def _is_level_or_share(word: str) -> bool:
+    return word.endswith("%") or bool(re.match(r"[-\u2212][\d.,]*[1-9]", word))
 
 
-def _one_triangle(pairs: Pairs, rows: Grid, labels: list[str]) -> Pairs:
+def _has_units(cells: Column) -> bool:
+    return any(units.split_cell(word)[1] for word in cells.distinct[1] if word[-1].isalpha())
+
+
+def _without_diagonal(pairs: Pairs, frame: Frame) -> Pairs:
+    """A full diagonal is the gap inside each cell. A stray value there is a slip."""
+    own = pairs.a == pairs.b
+    if own.sum() < len(frame.labels):
+        frame.rows.refuse(
+            np.isin(np.arange(len(frame.rows)), pairs.a[own]),
+            "the link is constrained to itself: put 0 on the diagonal, or add a Demand column "
+            "if that is the gap inside a cell",
+        )
+    else:
+        frame.rows.source.warn(
+            "the matrix's diagonal is not read; if it is the gap between a cell's own carriers, "
+            "label the rows and columns and add a Demand column"
+        )
+    return pairs.take(~own)
+
+
+def _one_triangle(pairs: Pairs, frame: Frame) -> Pairs:
     """Each pair once. Where both triangles are filled in, they must agree."""
-    size, upper = len(labels), pairs.a < pairs.b
+    labels, size = frame.labels, len(frame.labels)
     low, high = np.minimum(pairs.a, pairs.b), np.maximum(pairs.a, pairs.b)
     keys, first, place, counts = np.unique(
         low.astype(np.int64) * size + high, True, return_inverse=True, return_counts=True
     )
-    if upper.any() and not upper.all():
-        differs = (counts[place] == 1) | (pairs.distance != pairs.distance[first][place])
+    if (pairs.a < pairs.b).any() and (pairs.a > pairs.b).any():
+        alone = (counts[place] == 1) & (low != high)
+        differs = alone | (pairs.distance != pairs.distance[first][place])
         if differs.any():
             a, b = pairs.a[differs.argmax()], pairs.b[differs.argmax()]
-            raise rows.error(
+            raise frame.rows.error(
                 f"the separation of links {labels[a]} and {labels[b]} differs from that of "
-                f"{labels[b]} and {labels[a]}; make the matrix symmetric, or fill in one triangle",
-                rows.line[a],
+                f"{labels[b]} and {labels[a]}; make the matrix symmetric, or fill in one "
+                f"triangle; {_IF_INTERFERENCE}",
+                frame.rows.line[a],
             )
     return Pairs(keys // size, keys % size, pairs.kind[first], pairs.distance[first])
+
+
+def _warn_if_last_is_totals(frame: Frame, pairs: Pairs) -> None:
+    """Totals under a name that is not known, or under none, look like one more link."""
+    last = len(frame.labels) - 1
+    inner, outer = pairs.take(pairs.b < last), pairs.take((pairs.b == last) & (pairs.a < last))
+    sums = np.bincount(np.append(inner.a, inner.b), np.tile(inner.distance, 2), last)
+    is_telling = len(inner) > 1  # a single constraint is its own sum
+    if is_telling and np.allclose(sums, np.bincount(outer.a, outer.distance, last)):
+        frame.rows.source.warn(
+            f"{frame.labels[last]!r} is read as a link, but its values are the sums of the "
+            "others; if they are totals, label its row and column Total"
+        )
+
+
+def _warn_if_like_interference(frame: Frame, gaps: Array, domains: list[Array] | None) -> None:
+    """As separations, all values of up to one channel say the same: not on the same channel."""
+    odd = (gaps != np.rint(gaps)) & (gaps < min(channel_width(domains), 1))
+    caption = next(filter(_OF_INTERFERENCE.search, [frame.corner, *frame.captions]), "")
+    if odd.any():
+        reason = f"{gaps[odd][0]:g} is less than a channel, and looks like interference"
+    elif caption:
+        reason = f"{quote(caption)} speaks of interference"
+    else:
+        return
+    frame.rows.source.warn(f"the matrix is read as separations, but {reason}; {_SAY_WHICH}")
+
+
+def _interference(frame: Frame, options: Options) -> Pairs:
+    """What each link suffers from each other on the same channel."""
+    source, unit = frame.rows.source, stated_unit(frame.corner, frame.captions)
+    in_dbm = unit.lower() == "dbm" or any(
+        w.lower().endswith("dbm") for w in frame.cells.distinct[1]
+    )
+    if unit and not in_dbm:
+        raise InputError(
+            f"values in {unit} cannot be added up as interference; give plain costs, or dBm"
+        )
+    between = frame.a != frame.b
+    if in_dbm and (frame.cells.among("0") & between).any():
+        source.warn("a 0 is read as no interference; write 0.0 dBm if that level is meant")
+    values = _values(frame, options.marks, _milliwatts if in_dbm else _costs)
+    if (values[~between] > 0).any():
+        source.warn("the matrix's diagonal is not read, since no link interferes with itself")
+    return Pairs(frame.a, frame.b, Kind.AT, 0.0, values).take(between & (values > 0))
+
+
+def _costs(cells: Column) -> Array:
+    """Plain numbers, or shares such as 12%."""
+    values = _reworded(cells, lambda word: word.removesuffix("%").rstrip()).numbers("interference")
+    is_percent = cells.convert(lambda words: [word.endswith("%") for word in words], bool)
+    return np.where(is_percent, values / 100, values)
+
+
+def _milliwatts(cells: Column) -> Array:
+    levels = _reworded(cells, lambda word: re.sub(r"(?i)\s*dbm$", "", word))
+    return 10 ** (levels.numbers("level", signed=True) / 10)
+
+
+def _between_carriers(pairs: Pairs, demand: Array, domains: list[Array] | None) -> Pairs:
+    """The cells' constraints for each pair of their carriers. A cell's own always differ."""
+    row, a, b = carrier_pairs(demand, pairs.a, pairs.b)
+    cells = np.arange(len(demand))
+    own = carrier_pairs(demand, cells, cells)
+    differ = Pairs(own.a, own.b, Kind.BELOW, channel_width(domains), 0, True)
+    return Pairs.join(replace(pairs.take(row), a=a, b=b), differ)
