@@ -19,10 +19,12 @@ class Case:
     problem: fapcore.Problem
     domains: list
     rules: list
+    unit: float = 1  # the problem's frequencies are the rules' whole numbers times this
 
     def score(self, plan):
         """The hard violations and the cost of a plan, given as a list of frequencies."""
         hard = cost = 0
+        plan = plan if self.unit == 1 else [round(f / self.unit) for f in plan]
         for links, amount, weight in self.rules:
             broken = amount(*(plan[link] for link in links))
             if weight is None:
@@ -42,58 +44,69 @@ class Case:
 
 
 KINDS = ("shortfall", "count", "hard", "duplex", "gap", "channel", "triple", "price", "fixed")
+EVERY_KIND = (*KINDS, "relative", "counted triple", "relative triple", "hard triple")
 
 
-def random_case(seed, links=5, frequencies=5, rules=9, kinds=KINDS, heavy=1, widest=6):
+def random_case(seed, links=5, frequencies=5, rules=9, kinds=KINDS, heavy=1, widest=6, unit=1):
     """A problem built through the public builder, with the same rules written out plainly."""
     rng = random.Random(seed)
     raster = rng.random() < 0.5
     spectrum = sorted(rng.sample(range(1, 2 * frequencies + 1), frequencies))
     spectrum = list(range(1, frequencies + 1)) if raster else spectrum
-    builder, domains, listed, used = fapcore.ProblemBuilder(spectrum), [], [], set()
+    builder, domains, listed, used = fapcore.ProblemBuilder(_scaled(spectrum, unit)), [], [], set()
     for link in range(links):
         size = frequencies if rng.random() < 0.7 else rng.randint(1, frequencies)
         domains.append(sorted(rng.sample(spectrum, size)))
-        builder.add_link(link, domains[-1])
+        builder.add_link(link, _scaled(domains[-1], unit))
     for _ in range(rules):
         kind, (a, b, c) = rng.choice(kinds), rng.sample(range(links), 3)
         d, w = rng.randint(1, widest), rng.randint(1, 9) * rng.choice([1, heavy])
+        w = w if isinstance(w, int) else Fraction(w).limit_denominator()
         key = (kind, a) if kind in ("fixed", "price") else (kind, frozenset((a, b)))
         if key not in used:
             used.add(key)
-            listed += _add(builder, kind, (a, b, c), d, w, rng.choice(domains[a]), rng)
-    return Case(builder.build(), domains, listed)
+            listed += _add(builder, kind, (a, b, c), d, w, rng.choice(domains[a]), rng, unit)
+    return Case(builder.build(), domains, listed, unit)
 
 
-def _add(builder, kind, links, d, w, f, rng):
+def _scaled(numbers, unit):
+    return [number * unit for number in numbers]
+
+
+def _add(builder, kind, links, d, w, f, rng, unit):
     a, b, c = links
-    if kind == "shortfall":
-        builder.separate(a, b, d, weight=w)
-        return [((a, b), lambda x, y: max(0, d - abs(x - y)), w)]
-    if kind == "relative":
-        builder.separate(a, b, d, weight=w, penalty="relative")
-        return [((a, b), lambda x, y: Fraction(max(0, d - abs(x - y)), d), w)]
-    if kind == "count":
-        builder.separate(a, b, d, weight=w, penalty="count")
-        return [((a, b), lambda x, y: abs(x - y) < d, w)]
+    exact_unit = 1 if unit == 1 else Fraction(str(unit))
+    amounts = {
+        "shortfall": lambda gap: max(0, d - abs(gap)) * exact_unit,
+        "relative": lambda gap: Fraction(max(0, d - abs(gap)), d),
+        "count": lambda gap: abs(gap) < d,
+    }
+    if kind in amounts:
+        builder.separate(a, b, d * unit, weight=w, penalty=kind)
+        return [((a, b), lambda x, y: amounts[kind](x - y), w)]
     if kind == "hard":
-        builder.separate(a, b, 1 + d // 3, hard=True)
+        builder.separate(a, b, (1 + d // 3) * unit, hard=True)
         return [((a, b), lambda x, y: abs(x - y) < 1 + d // 3, None)]
     if kind in ("duplex", "gap"):
         weight = None if kind == "duplex" else w
-        builder.exact_gap(a, b, d // 2, weight=weight)
+        builder.exact_gap(a, b, d // 2 * unit, weight=weight)
         return [((a, b), lambda x, y: abs(x - y) != d // 2, weight)]
     if kind == "channel":
-        builder.interference(a, b, w, d, spacing=1)
+        builder.interference(a, b, w, d, spacing=unit)
         return [((a, b), lambda x, y: x == y, w), ((a, b), lambda x, y: abs(x - y) == 1, d)]
-    if kind == "triple":
+    if kind.endswith("triple"):
         lam, mu = rng.randint(1, 2), rng.randint(1, 2)
-        builder.intermodulation(a, b, c, d, lam=lam, mu=mu, weight=w)
-        return [(links, lambda x, y, z: max(0, d - abs(lam * x + mu * y - (lam + mu) * z)), w)]
+        penalty = {"triple": "shortfall", "relative triple": "relative"}.get(kind, "count")
+        hard, amount = kind == "hard triple", amounts[penalty]
+        w = None if hard else w
+        builder.intermodulation(
+            a, b, c, d * unit, lam=lam, mu=mu, weight=w, hard=hard, penalty=penalty
+        )
+        return [(links, lambda x, y, z: amount(lam * x + mu * y - (lam + mu) * z), w)]
     if kind == "price":
-        builder.present(a, f, w)
+        builder.present(a, f * unit, w)
     else:
-        builder.fix(a, f)
+        builder.fix(a, f * unit)
     return [((a,), lambda x: x != f, w if kind == "price" else None)]
 
 
