@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fapcore._engine.model import Model
@@ -15,6 +16,7 @@ from fapcore._state import State
 ENDLESS = 2**61
 _SLICE = 2_000_000  # work between two looks at the clock: a few milliseconds
 _SLOW_MACHINE = 1.5e8  # work a second
+_IDLE_ROUND = 100_000  # work: about what the Python of one round takes
 
 
 class Meter:
@@ -93,6 +95,14 @@ class Budget:
             or self.meter.work >= self.last_work
             or time.monotonic() >= self.deadline
         )
+
+    def rounds(self) -> Iterator[None]:
+        """Go round until this is spent. A round that searched nothing is charged all the same."""
+        while not self.spent:
+            before = self.meter.iterations
+            yield
+            if self.meter.iterations == before:
+                self.charge(_IDLE_ROUND)
 
     def has_time_for(self, work: int) -> bool:
         """Whether a job that cannot be cut short would end within the run's time limit."""

@@ -11,17 +11,20 @@ import numpy as np
 
 from fapcore._engine.charges import Terms, find_charges
 from fapcore._engine.memory import check_memory
+from fapcore._engine.ties import find_ties
 from fapcore._engine.tiling import Tiling, find_tiling, laying_work, may_have_tiles
 from fapcore._engine.variables import find_variables
 from fapcore._errors import InputError, check_choice
 from fapcore._model.evaluate import score
 from fapcore._model.problem import Problem
 from fapcore._model.tables import Holds, Kind, Triples
-from fapcore._model.ticks import Array
+from fapcore._model.ticks import Array, distinct
 from fapcore._network import TRIPLE, Network, vector_path_available
 from fapcore._state import State
 
 _NARROW_ROWS = 2**27  # 32-bit cells keep the rest of their range for surcharges and blocking
+# Each measured width is a pass over the spectrum, so a long one gets fewer: milliseconds in all.
+_MEASURED_STEPS, _MEASURED_GAPS = 256, 2**23
 
 
 def simd_path() -> str:
@@ -74,6 +77,7 @@ class Model:
         self.terms = self._fold_terms(terms)
         self.triples = self._fold_triples(triples)
         self._weigh_up(self.terms, self.triples, charges.holds)
+        self.ties = find_ties(charges.pairs, variables, self.terms)
         self.vector = simd_path() == "avx2"
         self.network = Network(self, self.vector)
 
@@ -137,15 +141,7 @@ class Model:
     def reaches(self) -> Array:
         """For each term, the most columns that its distance covers on one side; -1 if near."""
         spectrum, terms = self.spectrum, self.terms
-        # narrowest[r - 1] is the least width of r steps along the spectrum, or a bound on it.
-        steps = np.arange(1, len(spectrum))
-        narrowest = steps * self.spacing
-        for step in steps[:256]:
-            narrowest[step - 1] = (spectrum[step:] - spectrum[:-step]).min()
-        if len(steps) > 256:
-            narrowest[256:] = narrowest[255] * (steps[256:] // 256)
-            narrowest[256:] += np.append(0, narrowest[:255])[steps[256:] % 256]
-        reach = np.searchsorted(narrowest, terms.distance).astype(np.int32)
+        reach = np.searchsorted(_narrowest_widths(spectrum), terms.distance).astype(np.int32)
         gaps = np.diff(spectrum)
         near = terms.distance <= gaps[gaps > self.spacing].min(initial=2 * self.spacing)
         merged = self.variables.layout > 0
@@ -159,7 +155,7 @@ class Model:
         """The triples that each variable is in: offsets by variable, and the triples' numbers."""
         count = len(self.triples)
         members = self.variables.var_of[[self.triples[end] for end in "abc"]].astype(np.int64)
-        var, triple = np.divmod(np.unique(members * count + np.arange(count)), max(count, 1))
+        var, triple = np.divmod(distinct(members * count + np.arange(count)), max(count, 1))
         starts = np.searchsorted(var, np.arange(self.size + 1))
         return starts.astype(np.int32), triple.astype(np.int32)
 
@@ -230,6 +226,17 @@ class Model:
     def _chunks(self, count: int) -> list[Array]:
         """Row numbers in runs that keep a (rows, stride) temporary small."""
         return np.array_split(np.arange(count), count * self.base.shape[1] // 2**20 + 1)
+
+
+def _narrowest_widths(spectrum: Array) -> Array:
+    """Entry r - 1 is the least width of r steps along the spectrum, or a lower bound on it."""
+    steps, gaps = np.arange(1, len(spectrum)), np.diff(spectrum)
+    if (gaps == gaps[:1]).all():
+        return np.asarray(steps * gaps)
+    measured = min(len(steps), max(min(_MEASURED_STEPS, _MEASURED_GAPS // len(steps)), 1))
+    least = np.array([0, *((spectrum[r:] - spectrum[:-r]).min() for r in steps[:measured])])
+    whole_runs, rest = np.divmod(steps, measured)
+    return np.asarray(whole_runs * least[measured] + least[rest])
 
 
 def _worst(triples: Array) -> Array:

@@ -12,6 +12,7 @@ from fapcore._model.ticks import Array
 
 BLOCK = 8  # rows are whole blocks of cells
 _MOST_VALUES = 4  # times the spectrum's size, for a merged variable
+_MOST_MEMBERS = 32  # each takes a layout of its own, so longer chains are left to the search
 
 Shape = tuple[tuple[int, int], ...]  # for each member after the first: its parent, and their gap
 
@@ -119,7 +120,7 @@ def _merge(
         shape: Shape = ()
         for parent, link in enumerate(members):
             for other, gap in tied[link]:
-                if other in taken:
+                if other in taken or len(members) == _MOST_MEMBERS:
                     continue
                 grown = (*shape, (parent, gap))
                 if grown not in shapes:

@@ -48,6 +48,8 @@ def to_ticks(values: Array, what: str) -> tuple[Array, int]:
     largest = float(np.abs(values).max())
     if largest >= MAX_TICKS:
         raise InputError(f"a {what} of {largest:g} would overflow; use larger units")
+    if (np.rint(values) == values).all():
+        return values.astype(np.int64), 0
     runs = (_shortest_forms(values[at : at + _RUN]) for at in range(0, len(values), _RUN))
     digits, places = map(np.concatenate, zip(*runs, strict=True))
     computed = places < 0
@@ -80,6 +82,12 @@ def _shortest_forms(values: Array) -> tuple[Array, Array]:
         if not len(left):
             break
     return digits, places
+
+
+def distinct(values: Array) -> Array:
+    """The distinct values, rising. `np.unique` hashes them, which for millions takes a minute."""
+    rising = np.sort(values, axis=None)
+    return rising[np.append(True, rising[1:] != rising[:-1])] if len(rising) else rising
 
 
 def from_ticks(ticks: int, decimals: int) -> float:

@@ -21,6 +21,7 @@ from fapcore._state import State
 
 MOST_STEPS = 48  # into which a long run's schedule is cut
 _FEW_STEPS = 4  # for a run whose settings do not change
+_CHAIN_WORK = 300  # for each value of a tree's variables: enough to place the tree once or twice
 
 
 @dataclass
@@ -125,6 +126,15 @@ class Bench:
         )
         repair.limit = round(self.between(200, 2000))
         self._search_regions(repair, self._donor(), budget)
+
+    def place_chains(self, budget: Budget) -> None:
+        """Re-place trees of exact gaps round conflicts. One that is begun may outlast `budget`."""
+        assert self.model.ties is not None
+        chains, ties = self.kernels.chains, self.model.ties
+        one_tree = _CHAIN_WORK * ties.largest * self.model.network.stride
+        longer = budget if budget.work_left > one_tree else budget.whole.part(work=one_tree)
+        longer.drive(chains.start(np.intersect1d(self.scope, ties.tied)))
+        self.stop(chains, budget)
 
     def scramble(self) -> None:
         """Start from a random plan."""

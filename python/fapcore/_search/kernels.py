@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from fapcore._chains import Chains
 from fapcore._descent import SteepestDescent
 from fapcore._engine.budget import ENDLESS
 from fapcore._engine.model import Model
@@ -79,6 +80,11 @@ class Kernels:
     @cached_property
     def fusion(self) -> Fusion:
         return Fusion(self.state)
+
+    @cached_property
+    def chains(self) -> Chains:
+        assert self.model.ties is not None
+        return Chains(self.fusion, self.model.ties)
 
     @cached_property
     def descent(self) -> SteepestDescent:

@@ -66,6 +66,8 @@ def _anneal_weighted_anew(bench: Bench, budget: Budget) -> None:
 
 def chase(bench: Bench, budget: Budget, *, tabu: bool) -> None:
     """Go after the last few conflicts, with heavy surcharges that fade slowly."""
+    if bench.model.ties:
+        bench.place_chains(budget.part(0.7))
     if tabu:
         weighting = Weighting(
             bench.between(0.3, 1), bench.between(0.1, 0.3), bench.between(300, 1500)
@@ -84,6 +86,7 @@ BUILDERS: dict[str, Part] = {
     "sampled tabu": _sample,
 }
 POLISHERS: dict[str, Part] = {
+    "chains": Bench.place_chains,
     "tabu reweighting": _reweight,
     "anneal reweighting": _anneal_weighted,
     "tabu regions": Bench.repair_regions,
@@ -104,4 +107,4 @@ def suited(parts: frozenset[str], model: Model) -> frozenset[str]:
     both = parts >= {"reanneal", "tabu reweighting"}
     if (both or model.size < _REGIONAL) and model.present_plan is None:
         parts -= {"tabu regions", "anneal regions"}
-    return parts
+    return parts if model.ties else parts - {"chains"}

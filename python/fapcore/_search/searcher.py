@@ -51,7 +51,7 @@ class Searcher:
         for other in plans[1:]:
             self._merge(bench, other, budget)
         credit = 0.0  # work that polishing the best plan may still spend in vain
-        while not budget.spent:
+        for _ in budget.rounds():
             if (rival := meter.rival()) is not None:
                 self._merge(bench, rival, budget)
             best = state.values
@@ -125,8 +125,8 @@ class Searcher:
         turn = min(math.sqrt(bench.unit * patience), bench.unit / 20 + 1e8)
         patience = min(patience, 8 * turn + 1e9)
         gained_at = meter.work
-        while self.polishers and state.cost and meter.work - gained_at < patience:
-            if budget.spent:
+        for _ in budget.rounds():
+            if not (self.polishers and state.cost and meter.work - gained_at < patience):
                 break
             name = self.polishers.choose()
             before, plan, began = state.cost, state.values, meter.work

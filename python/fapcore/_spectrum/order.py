@@ -32,7 +32,7 @@ class OrderSearcher:
     def advance(self, plans: list[Array], budget: Budget) -> Array:
         fitter = Fitter(plans, self.rng, budget)
         _thin_out(fitter, budget)
-        while not budget.spent:
+        for _ in budget.rounds():
             gained = fitter.catch_up() or self._trade(fitter, budget)
             self.failures = 0 if gained else self.failures + 1
         return fitter.values

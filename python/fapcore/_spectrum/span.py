@@ -52,7 +52,7 @@ class SpanSearcher:
     def advance(self, plans: list[Array], budget: Budget) -> Array:
         fitter = Fitter(plans, self.rng, budget)
         cells = find_cells(fitter.model, fitter.state)
-        while not budget.spent:
+        for _ in budget.rounds():
             fitter.catch_up()
             before, began = fitter.values, budget.meter.work
             packing = cells is not None and self.packing.due
