@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Unpack
@@ -21,7 +23,7 @@ from fapcore._model.evaluate import Assignment, partial_plan
 from fapcore._model.problem import Problem, check_problem
 from fapcore._model.tables import Holds, Kind
 from fapcore._model.ticks import MAX_TICKS, Array, as_floats, to_ticks
-from fapcore._model.validate import Label, as_label, cost_decimals
+from fapcore._model.validate import Label, cost_decimals
 from fapcore._result import Change, Result, assignment_of
 from fapcore._solve import automatic, book
 
@@ -111,13 +113,34 @@ def _split(problem: Problem, assignment: Assignment) -> tuple[dict[Label, float]
         raise InputError(f"a plan maps links to frequencies; found {type(assignment).__name__}")
     staying, gone = {}, []
     for link, frequency in assignment.items():
-        if str(as_label(link)) in problem._numbers:
+        if problem._find(link) is not None:
             staying[link] = frequency
         else:
             gone.append(Change(link, frequency, None))
     if not staying:
         raise InputError("the old plan has no link in common with the problem")
+    _warn_of_renamed(problem, staying, gone)
     return staying, gone
+
+
+def _warn_of_renamed(problem: Problem, staying: Iterable[Label], gone: list[Change]) -> None:
+    """A link that is retyped counts as one gone and one new, and so escapes the cap on changes."""
+
+    def skeleton(label: Label) -> str:
+        return re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", str(label).casefold())
+
+    if not gone:
+        return
+    known = set(map(problem._number, staying))
+    new = {skeleton(x): x for number, x in enumerate(problem.links) if number not in known}
+    for old, _, _ in gone:
+        if (twin := new.get(skeleton(old))) is not None:
+            warnings.warn(
+                f"the old plan's link {old!r} counts as gone, and {twin!r} as new; "
+                "if they are one link, spell it the same in both",
+                stacklevel=4,
+            )
+            return
 
 
 def _kept(problem: Problem, keep: Iterable[Label], existing: Array, legal: Array) -> Array:
@@ -152,7 +175,8 @@ def _priced(problem: Problem, old: Array, held: Array, price: float | None) -> P
     """
     arrays, links = problem._arrays, np.flatnonzero(held)
     (ticks,), places = to_ticks(as_floats([price or 0], "price"), "price")
-    digits = len(str(len(links))) + _RELATIVE_DIGITS * (Kind.RELATIVE in arrays.pairs.kind)
+    relative = any(Kind.RELATIVE in table.kind for table in (arrays.pairs, arrays.triples))
+    digits = len(str(len(links))) + _RELATIVE_DIGITS * relative
     least = max(arrays.weight_decimals, places)
     for decimals in range(max(cost_decimals(arrays), places) + digits, least - 1, -1):
         factor, weight = (
@@ -199,7 +223,9 @@ def _within_cap(
         assert run.best is not None
         state.assign(model.everything, model.values(run.best.plan))
         state.commit()
-        while not budget.spent:
+        for _ in budget.rounds():
+            if state.best_cost <= run.target(model):
+                break
             sweeps.hot = model.typical * np.exp(run.rng.uniform(-5, 0))
             sweeps.cold = max(sweeps.hot / 300, model.lightest / 4)
             sweeps.strict = not sweeps.strict

@@ -82,3 +82,41 @@ def test_an_impossible_request_says_why(options, cause):
     problem = fapcore.Problem.from_constraints([("a", "b", 2), ("b", "c", 2)], [1, 2, 3])
     with pytest.raises(InputError, match=cause):
         fapcore.replan(problem, {"a": 1, "b": 7}, **options)
+
+
+@pytest.mark.parametrize("typed", ["Site A", "Site  A", " Site\u200b A"])
+def test_a_label_that_check_accepts_is_the_same_link(typed):
+    problem = fapcore.Problem.from_constraints([("Site\xa0A", "B", 5)], range(1, 10))
+    result = fapcore.replan(problem, {typed: 1, "B": 3}, max_changes=0)
+    assert (result.cost, result.changes) == (3, ())
+
+
+@pytest.mark.parametrize("typed", ["site 7", "Site 007", "Site-7"])
+def test_a_link_that_seems_retyped_is_pointed_out(typed):
+    problem = fapcore.Problem.from_constraints([("Site 7", "B", 5)], range(1, 10))
+    with pytest.warns(UserWarning, match="counts as gone, and 'Site 7' as new"):
+        fapcore.replan(problem, {typed: 1, "B": 3}, max_changes=0)
+
+
+def test_a_price_never_buys_a_hard_violation():
+    builder = fapcore.ProblemBuilder(range(471, 477), penalty="count")
+    builder.add_link("a").add_link("b", [484]).add_link("c").add_link("d")
+    builder.fix("a", 474).present("d", 472, 1000)
+    builder.separate("b", "d", 4, hard=True).separate("d", "c", 5, hard=True)
+    builder.separate("a", "d", 4.5, weight=0.01, penalty="relative")
+    builder.separate("d", "b", 1, weight=0.5).separate("a", "d", 3.5, weight=2)
+    old = {"a": 473, "b": 484, "d": 472}
+    result = fapcore.replan(builder.separate("a", "d", 5).build(), old, price=1, seed=1, workers=1)
+    assert result.hard_violations == 0
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_iterations": 50_000}])
+def test_a_capped_replan_sees_co_channel_costs_beside_a_relative_separation(limits):
+    builder = fapcore.ProblemBuilder(range(1, 5), penalty="relative")
+    for link in "ABCD":
+        builder.add_link(link)
+    for a, b in "BC", "AC", "CD", "AD", "BD":
+        builder.interference(a, b, 100)
+    problem, old = builder.separate("A", "B", 2).build(), {"A": 1, "B": 3, "C": 3, "D": 3}
+    assert fapcore.solve(problem, seed=1).cost == 0
+    assert fapcore.replan(problem, old, max_changes=2, seed=1, **limits).cost == 0

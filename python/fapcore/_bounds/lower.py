@@ -10,7 +10,7 @@ import numpy as np
 from fapcore._bounds.cliques import Clique, find_cliques, separations
 from fapcore._model.problem import Problem, check_problem
 from fapcore._model.tables import Arrays, Kind, Pairs
-from fapcore._model.ticks import Array, from_ticks
+from fapcore._model.ticks import Array, distinct, from_ticks
 from fapcore._model.validate import Label, cost_decimals
 
 THOROUGH = 60_000_000  # work for the cliques
@@ -76,7 +76,7 @@ def find_bounds(problem: Problem, work: int) -> Bounds:
     arrays = problem._arrays
     pairs = separations(arrays)
     cliques = list(find_cliques(problem.num_links, pairs, work))
-    fixed = np.unique(arrays.holds.frequency[arrays.holds.hard])
+    fixed = distinct(arrays.holds.frequency[arrays.holds.hard])
     span = max([int(np.ptp(fixed)) if len(fixed) else 0, *(clique.span for clique in cliques)])
     order = max([1, len(fixed), *(len(clique.links) for clique in cliques)])
     obstacles, cost = _obstacles(problem, pairs, cliques) if len(arrays.spectrum) else ([], 0)

@@ -11,7 +11,7 @@ import numpy as np
 from fapcore._errors import InputError
 from fapcore._model.limits import check_size
 from fapcore._model.tables import Arrays, Holds, Kind, Pairs, Triples
-from fapcore._model.ticks import Array, as_floats, to_ticks
+from fapcore._model.ticks import Array, as_floats, distinct, to_ticks
 
 
 def assemble(
@@ -66,7 +66,7 @@ def as_frequencies(frequencies: Any) -> Array:
         raise InputError(f"frequencies must be a list of numbers, not {frequencies!r}")
     if isinstance(frequencies, range):
         check_size("frequencies", (frequencies.stop - frequencies.start) // frequencies.step)
-    values = frequencies if isinstance(frequencies, np.ndarray) else list(frequencies)
+    values = frequencies if hasattr(frequencies, "__array__") else list(frequencies)
     floats = as_floats(values, "frequency")
     if floats.ndim != 1:
         raise InputError(f"frequencies must be a flat list, not of shape {floats.shape}")
@@ -80,7 +80,7 @@ def _scale_together(columns: list[Array], what: str) -> tuple[list[Array], int]:
 
 
 def _spectrum_and_masks(sets: list[Array]) -> tuple[Array, Array]:
-    spectrum = np.unique(np.concatenate(sets)) if sets else np.zeros(0, np.int64)
+    spectrum = distinct(np.concatenate(sets)) if sets else np.zeros(0, np.int64)
     check_size("frequencies", len(spectrum))
     check_size("domain entries", len(sets) * len(spectrum))
     masks = np.zeros((max(len(sets), 1), len(spectrum)), np.bool_)

@@ -12,7 +12,7 @@ import numpy as np
 from fapcore._errors import InputError
 from fapcore._model.problem import Problem, check_problem
 from fapcore._model.tables import Arrays, Kind, Pairs, Triples
-from fapcore._model.ticks import MAX_TICKS, Array, as_floats, from_ticks
+from fapcore._model.ticks import MAX_TICKS, Array, as_floats, distinct, from_ticks
 from fapcore._model.validate import Label, cost_decimals
 
 Assignment: TypeAlias = Mapping[Any, float]
@@ -107,7 +107,8 @@ def partial_plan(problem: Problem, assignment: Assignment) -> tuple[Array, Array
         raise InputError(f"a plan maps links to frequencies; found {type(assignment).__name__}")
     arrays, items = problem._arrays, list(assignment.items())
     links = np.array([problem._number(link) for link, _ in items], np.intp)
-    floats = as_floats([frequency for _, frequency in items], "frequency")
+    is_series = hasattr(assignment, "dtype")  # whose items would widen a float32
+    floats = as_floats(assignment if is_series else [f for _, f in items], "frequency")
     if floats.ndim != 1:
         raise InputError("a plan gives each link one frequency")
     uses = np.bincount(links, minlength=problem.num_links)
@@ -182,7 +183,7 @@ def score(problem: Problem, plan: Array) -> Evaluation:
         ticks += int((np.where(kind == Kind.SHORTFALL, rows.lack, step) * weight)[~relative].sum())
         fractions += math.fsum((rows.share * weight)[relative])
     cost = from_ticks(ticks, decimals)
-    span, order, spectrum = int(np.ptp(plan)), len(np.unique(plan)), arrays.spectrum
+    span, order, spectrum = int(np.ptp(plan)), len(distinct(plan)), arrays.spectrum
     hard = sum(int(table.hard.sum()) for table in tables)
     return Evaluation(
         cost=cost + fractions / 10**arrays.weight_decimals if fractions else cost,

@@ -8,7 +8,7 @@ import numpy as np
 
 from fapcore._errors import check_number
 from fapcore._model.tables import Arrays, Kind
-from fapcore._model.ticks import from_ticks
+from fapcore._model.ticks import distinct, from_ticks
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def measure(arrays: Arrays, co_site: float) -> Metrics:
     separations = pairs.distance[pairs.kind <= Kind.RELATIVE]
     close = separations / 10**arrays.decimals > co_site
     low, high = np.minimum(pairs.a, pairs.b), np.maximum(pairs.a, pairs.b)
-    linked = np.unique(low.astype(np.int64) * links + high)
+    linked = distinct(low.astype(np.int64) * links + high)
     degree = np.bincount(np.concatenate(np.divmod(linked, links)), minlength=links)
     choices = np.maximum(arrays.domains.sum(axis=1), 1)[arrays.domain_of]
     return Metrics(

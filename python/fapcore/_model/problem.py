@@ -12,6 +12,7 @@ import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._model.assemble import assemble
+from fapcore._model.frames import is_frame, labelled_matrix
 from fapcore._model.metrics import Metrics, measure
 from fapcore._model.tables import Arrays, Pairs, penalty_kind
 from fapcore._model.ticks import as_floats, from_ticks
@@ -105,9 +106,13 @@ class Problem:
     ) -> Problem:
         """A problem from a square table of separations, one triangle or symmetric.
 
-        0 is no constraint, and so must the diagonal be. `links` labels the rows (by default
-        0, 1, ...). The default `penalty` is ``"count"``; see `from_constraints`.
+        0 is no constraint, and so must the diagonal be. `links` labels the rows: by default a
+        data frame's own labels, or else 0, 1, ... The default `penalty` is ``"count"``; see
+        `from_constraints`.
         """
+        if is_frame(separations):
+            own, separations = labelled_matrix(separations)
+            links = own if links is None else links
         matrix = as_floats(separations, "separation")
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"the separation matrix must be square, not of shape {matrix.shape}")
@@ -165,10 +170,14 @@ class Problem:
             numbers[look] = None if look in numbers else number
         return numbers
 
-    def _number(self, link: object) -> int:
+    def _find(self, link: object) -> int | None:
+        """The number of the link that a plan means by this label, if there is one."""
         label = str(as_label(link))
         number = self._numbers.get(label)
-        if number is None and (number := self._lookalikes.get(_appearance(label))) is None:
+        return self._lookalikes.get(_appearance(label)) if number is None else number
+
+    def _number(self, link: object) -> int:
+        if (number := self._find(link)) is None:
             raise InputError(f"unknown link {link!r}")
         return number
 

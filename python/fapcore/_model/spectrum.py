@@ -8,7 +8,7 @@ import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._model.limits import check_size
-from fapcore._model.ticks import Array, to_ticks
+from fapcore._model.ticks import Array, distinct, to_ticks
 
 LEAST_SPACING = 0.5
 
@@ -37,5 +37,5 @@ def draw_frequencies(low: float, high: float, count: int, seed: int) -> Array:
 def channel_width(domains: list[Array] | None) -> float:
     """The gap between adjacent channels: the least between two frequencies on offer, or 1."""
     ticks, decimals = to_ticks(np.concatenate(domains or [np.zeros(0)]), "frequency")
-    gaps = np.diff(np.unique(ticks))
+    gaps = np.diff(distinct(ticks))
     return float(gaps.min() / 10**decimals) if len(gaps) else 1.0
