@@ -225,7 +225,7 @@ def test_a_column_that_looks_misspelt_warns(saved):
         (TABLE + 'E,"F,1\nG,H,2\n', "line 6: a quote opens here"),
         (TABLE + "#E,F,1\n", "line 6: '#E' may be a label or begin a comment"),
         ("link_a,link_b,separation\n", "no rows below the header"),
-        ("link_a,link_b,gap,distance\nA,B,1,2\n", "line 1: .* could both be the separation"),
+        ("link_a,link_b,gap,spacing\nA,B,1,2\n", "line 1: .* could both be the separation"),
         ("link_a,link_b,gap,weight\nA,B,1,2\nA,C,1,2\nA,D,1", "line 4: .* seems cut short"),
         (TYPED_TABLE + "A,B,,near,1,,,,,\n", "line 18: unknown type 'near'"),
         (TYPED_TABLE + "A,B,,,1,,maybe,,,\n", "line 18: the hard column holds 'maybe'"),

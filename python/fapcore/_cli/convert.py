@@ -26,6 +26,7 @@ def command(instance: Path, output: Path, **given: Any) -> None:
     """
     reader = Reader.take(given)
     problem = reader.problem(instance)
+    reader.finish()
     refuse_overwriting(reader.files(instance), output)
     save_problem(problem, output)
 

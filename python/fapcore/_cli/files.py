@@ -12,6 +12,10 @@ import fapcore
 from fapcore._errors import InputError
 from fapcore._io import calma
 from fapcore._io.atomic import is_stream
+from fapcore._io.choices import Choices
+from fapcore._io.plan_table import LAYOUT as PLAN
+from fapcore._io.plan_table import in_unit_of
+from fapcore._io.source import naming
 from fapcore._io.tactical import frequency_file
 from fapcore._model.validate import Label
 
@@ -28,33 +32,44 @@ class Reader:
     sheet: str | None
     encoding: str | None
     decimal: str | None
-    columns: str | None
+    columns: Choices
     values: str | None
     marks: float | None
 
     @classmethod
     def take(cls, options: dict[str, Any]) -> Reader:
         """Remove the reading options from a command's."""
+        options["columns"] = Choices.of(",".join(options["columns"]) or None)
         return cls(*(options.pop(field.name) for field in fields(cls)))
 
     def problem(self, path: Path) -> fapcore.Problem:
-        return fapcore.read(path, **vars(self))
+        """The network. Of the columns option, only what may concern a plan can be left over."""
+        problem = fapcore.read(path, **vars(self))
+        with naming(path):
+            self.columns.refuse_unused(later=self.columns.about(PLAN.table, PLAN.names))
+        return problem
+
+    def finish(self) -> None:
+        """Refuse what is left of the columns option, once every file has been read."""
+        self.columns.refuse_unused()
 
     def plan(self, path: Path, sheet: str | None, problem: fapcore.Problem) -> dict[Label, float]:
         """The plan as read with the instance's encoding and decimal mark or, if better, without.
 
         A planner's own plan shares them with the instance, but one that fapcore wrote does not.
+        It comes in the problem's unit.
         """
+        shared: dict[str, Any] = {"sheet": sheet, "columns": self.columns}
         plans, errors = [], []
         for encoding, decimal in dict.fromkeys([(self.encoding, self.decimal), (None, None)]):
             try:
-                plans.append(
-                    fapcore.read_plan(path, sheet=sheet, encoding=encoding, decimal=decimal)
-                )
+                plan = fapcore.read_plan(path, encoding=encoding, decimal=decimal, **shared)
+                plans.append(in_unit_of(problem, plan))
             except InputError as error:
                 errors.append(str(error).replace("sheet option", "--plan-sheet option"))
         if not plans:
             raise InputError(errors[0])
+        self.finish()
         links, offered = set(map(str, problem.links)), set(problem.frequencies)
         return max(plans, key=lambda p: sum((str(x) in links) + (p[x] in offered) for x in p))
 

@@ -11,7 +11,7 @@ import fapcore
 from fapcore._cli import options, terminal
 from fapcore._cli.files import Reader
 from fapcore._model.metrics import Metrics
-from fapcore._report.words import Facts, bound_facts, number
+from fapcore._report.words import Facts, bound_facts, number, reading_facts, reading_members
 
 
 @click.command("info")
@@ -23,15 +23,19 @@ from fapcore._report.words import Facts, bound_facts, number
 @options.reading
 def command(instance: Path, co_site: float, as_json: bool, **given: Any) -> None:
     """Show a network's size, lower bounds and obstacles."""
-    problem = Reader.take(given).problem(instance)
+    reader = Reader.take(given)
+    problem = reader.problem(instance)
+    reader.finish()
     metrics, bounds = problem.metrics(co_site), fapcore.lower_bounds(problem)
     if as_json:
         least = {"cost": bounds.cost, "span": bounds.span, "order": bounds.order}
-        members = {"name": problem.name, **vars(metrics), "lower_bounds": least}
+        members = {"name": problem.name, **reading_members(problem), **vars(metrics)}
+        members["lower_bounds"] = least
         obstacles = list(map(vars, bounds.obstacles))
         terminal.say_json({**members, "obstacles": obstacles, "simd": fapcore.simd_path()})
         return
-    facts = [("problem", problem.name), *_facts(metrics), *bound_facts(bounds)]
+    facts = [("problem", problem.name), *reading_facts(problem)]
+    facts += [*_facts(metrics), *bound_facts(bounds)]
     terminal.say(terminal.fact_lines([*facts, ("vector path", fapcore.simd_path())]))
     terminal.say(terminal.obstacle_lines(bounds.obstacles))
 

@@ -100,6 +100,7 @@ class Job:
     def _summary(self, result: Result) -> list[str]:
         facts = [
             ("problem", f"{result.problem.name}: {words.size(result.problem)}"),
+            *words.reading_facts(result.problem),
             *words.plan_facts(result),
             *words.search_facts(result),
             ("vector path", fapcore.simd_path()),
@@ -116,6 +117,7 @@ class Job:
 def _members(result: Result, with_plan: bool) -> dict[str, Any]:
     members = {name: getattr(result, name) for name in _FIGURES}
     members |= {"simd": fapcore.simd_path(), "stages": [s._asdict() for s in result.stages]}
+    members |= words.reading_members(result.problem)
     if result.method == "replan":
         members["changes"] = [change._asdict() for change in result.changes]
     if with_plan:  # as in a saved result, so that `read_plan` takes it

@@ -32,5 +32,6 @@ def command(instance: Path, initial: Path | None, plan_sheet: str | None, **give
     reader, job = Reader.take(given), Job.of(given)
     problem = reader.problem(instance)
     start = reader.plan(initial, plan_sheet, problem) if initial else None
+    reader.finish()
     job.check(problem, reader.files(instance))
     job.run(partial(fapcore.solve, problem, initial=start))

@@ -176,6 +176,12 @@ class Column:
     def texts(self) -> list[str]:
         return list(map(self.grid.words.__getitem__, self.codes.tolist()))
 
+    def retyped(self, texts: list[str]) -> Column:
+        """A column of other words on the same lines."""
+        book = Codebook("", END)
+        codes = book.encode(texts)
+        return Column(replace(self.grid, words=list(book.codes)), codes, self.line)
+
     def refuse(self, rows: Array, message: str) -> None:
         """Raise `message` for the first of the masked cells, with the word in place of {}."""
         if rows.any():

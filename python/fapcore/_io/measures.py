@@ -6,6 +6,7 @@ makes where they state one, so a reader calls that before `separations`.
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +19,8 @@ from fapcore._model.spectrum import channel_width
 from fapcore._model.ticks import Array
 
 _FINEST_RASTER_HZ = 100  # no radio service has its channels closer
-_HIGHEST_MHZ = 100_000  # a larger number with no unit is far more likely to be kHz or Hz
+HIGHEST_MHZ = 100_000  # a larger number with no unit is far more likely to be kHz or Hz
+_PLAINLY_CHANNELS = re.compile(r"(?i)channels|chans|chs|arfcn|[(\[]\s*ch|[ _]ch$")
 _HOW_TO_STATE = "state their unit, in their header or as in 470:471:0.025MHz"
 
 
@@ -107,17 +109,30 @@ def add_note(source: Source, what: str, how: str) -> None:
 def separations(cells: Column, header: str, domains: list[Array] | None) -> Array:
     """Cells that are all filled, as gaps in the unit of `domains`, the frequencies on offer."""
     gaps, source = measure(cells, "separation", header), cells.grid.source
+    # In "Channel spacing", the word may be no unit at all.
+    is_hint = units.in_header(header) == CHANNELS and not _PLAINLY_CHANNELS.search(header)
+    if is_hint and (gaps.values != np.rint(gaps.values)).any():
+        gaps = measure(cells, "separation")
     stated, target = gaps.usual_unit(), unit_of(source)
     if stated and target == CHANNELS:
-        _warn_of_channel_numbers(source, stated)
+        warn_of_channel_numbers(source, stated)
         target = stated
     elif stated and target is None:
         target = _assumed_unit(gaps, stated, domains)
         source.note("unit", target.name)
-    return gaps.to(target, _raster(gaps, domains) if CHANNELS in gaps.stated else 1)
+    elif target and target != CHANNELS and len(cells) and not gaps.stated:
+        add_note(source, "assumed", f"the separations are in {target.name}")
+    raster = _raster(gaps, domains) if CHANNELS in gaps.stated else 1
+    if is_hint and raster != 1:
+        source.warn(
+            f"the column {header!r} is taken to count channels of {raster:g}; to say which is "
+            "meant, end its header in (channels) or in a unit such as (MHz)"
+        )
+    return gaps.to(target, raster)
 
 
-def _warn_of_channel_numbers(source: Source, stated: Unit) -> None:
+def warn_of_channel_numbers(source: Source, stated: Unit) -> None:
+    """Say what is assumed of separations in a unit, where the channels have none."""
     assumed = f"channels are 1 {stated.name} apart"
     add_note(source, "assumed", assumed)
     source.warn(
@@ -133,14 +148,14 @@ def _assumed_unit(gaps: Measured, stated: Unit, domains: list[Array] | None) -> 
         if stated == MHZ:
             add_note(source, "assumed", "open channels are 1 MHz apart")
         else:
-            _warn_of_channel_numbers(source, stated)
+            warn_of_channel_numbers(source, stated)
         return stated
     spectrum, asked = np.concatenate(domains), gaps.values[gaps.values > 0]
     too_fine = channel_width(domains) * stated.size < _FINEST_RASTER_HZ
     too_narrow = len(asked) > 0 and 0 < np.ptp(spectrum) < asked.min()
     unit = MHZ if stated.size < MHZ.size and (too_fine or too_narrow) else stated
     add_note(source, "assumed", f"the frequencies are in {unit.name}")
-    if gaps.stated.keys() != {MHZ} or spectrum.max() > _HIGHEST_MHZ:
+    if gaps.stated.keys() != {MHZ} or spectrum.max() > HIGHEST_MHZ:
         source.warn(
             f"the separations state a unit and the frequencies do not, so these are taken to be "
             f"in {unit.name}; {_HOW_TO_STATE}"

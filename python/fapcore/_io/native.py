@@ -14,9 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fapcore._errors import InputError, check_whole
+from fapcore._io import units
 from fapcore._io.documents import PROBLEM, as_json, read_document
 from fapcore._io.frequencies import offered
 from fapcore._io.grid import Codebook
+from fapcore._io.measures import add_note, unit_of, warn_of_channel_numbers
 from fapcore._io.options import Options
 from fapcore._io.source import Source
 from fapcore._io.spelling import FIELDS, KINDS
@@ -49,8 +51,8 @@ def read_native(source: Source, options: Options) -> Problem:
     document = read_document(
         source, PROBLEM, parse_float=str, object_hook=lambda members: _shrink(members, book)
     )
-    known = {"format", "version", "name", "decimals", "links", "frequencies", "domains", *COLUMNS}
-    if unknown := sorted(document.keys() - known):
+    known = {"format", "version", "name", "unit", "decimals", "links", "frequencies", "domains"}
+    if unknown := sorted(document.keys() - known - COLUMNS.keys()):
         raise InputError(f"unknown member {unknown[0]!r:.60}; correct its name or remove it")
     links = as_labels(_member(document, "links", list))
     decimals = _member(document, "decimals", dict)
@@ -70,11 +72,31 @@ def read_native(source: Source, options: Options) -> Problem:
     if len(arrays.spectrum):
         options.allow("a native file that has its own frequencies")
     domains = offered(source, options)
-    return problem if domains is None else Problem(links, _with_frequencies(arrays, domains))
+    scale = _settle_unit(source, document.get("unit"))
+    if domains is None:
+        return problem
+    return Problem(links, _with_frequencies(arrays, domains, scale))
 
 
-def _with_frequencies(arrays: Arrays, domains: list[Array]) -> Arrays:
-    unit, weight_unit = 10.0**arrays.decimals, 10.0**arrays.weight_decimals
+def _settle_unit(source: Source, name: object) -> float:
+    """Note the problem's unit, and give its size in the file's own."""
+    if name is None:
+        return 1
+    own, target = units.named(str(name)), unit_of(source)
+    if own is None or own.quantity != units.FREQUENCY:
+        raise InputError(f'the "unit" is {name!r:.60}; write Hz, kHz, MHz or GHz, or remove it')
+    if target is None:
+        source.note("unit", own.name)
+    elif target == units.CHANNELS:
+        warn_of_channel_numbers(source, own)
+    elif target != own:
+        add_note(source, "converted", f"separation from {own.name} to {target.name}")
+        return float(target.size / own.size)
+    return 1
+
+
+def _with_frequencies(arrays: Arrays, domains: list[Array], scale: float) -> Arrays:
+    unit, weight_unit = scale * 10.0**arrays.decimals, 10.0**arrays.weight_decimals
     pairs, triples, holds = arrays.pairs, arrays.triples, arrays.holds
     return assemble(
         len(arrays.domain_of),

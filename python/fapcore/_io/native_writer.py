@@ -35,6 +35,7 @@ def native_bytes(problem: Problem) -> bytes:
     ]
     members = {
         "name": as_json(problem.name),
+        **({"unit": as_json(problem.unit)} if problem.unit else {}),
         "decimals": as_json({"frequency": arrays.decimals, "weight": arrays.weight_decimals}),
         "links": _row(labels),
         "frequencies": _row(spectrum) if len(spectrum) else "null",

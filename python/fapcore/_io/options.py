@@ -23,9 +23,12 @@ class Options:
     marks: float | None = None
 
     def allow(self, format: str, *names: str) -> None:
-        """Refuse any option but `names`, so that none is ignored in silence."""
+        """Refuse any option but `names`, so that none is ignored in silence.
+
+        `columns` may concern the frequency list of any format, and is checked after reading.
+        """
         for option in fields(self):
-            if option.name not in names and getattr(self, option.name) is not None:
+            if option.name not in (*names, "columns") and getattr(self, option.name) is not None:
                 raise InputError(
                     f"the {option.name} option does not apply to {format}; leave it out"
                 )

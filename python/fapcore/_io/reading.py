@@ -7,9 +7,12 @@ from functools import partial
 
 from fapcore._errors import InputError, check_choice
 from fapcore._io import calma, table
+from fapcore._io.choices import Choices
 from fapcore._io.frequencies import frequency_sheet
 from fapcore._io.grid import Grid
+from fapcore._io.headers import Layout
 from fapcore._io.matrix import is_matrix, read_matrix
+from fapcore._io.measures import unit_of
 from fapcore._io.options import Options
 from fapcore._io.source import (
     PathLike,
@@ -24,11 +27,13 @@ from fapcore._io.source import (
 from fapcore._io.split import find_row, split_table
 from fapcore._io.tactical import frequency_file, read_tactical
 from fapcore._io.text_formats import TEXT_READERS, text_reader
+from fapcore._io.units import CHANNELS
 from fapcore._io.workbook import choose_sheet
 from fapcore._model.problem import Problem
 
 _GRID_READERS = {"table": table.read_table, "matrix": read_matrix, "tactical": read_tactical}
 FORMATS = (*_GRID_READERS, *TEXT_READERS, "calma")
+_NOTE_ORDER = ("format", "sheets", "columns", "frequencies", "unit")
 
 
 def read(
@@ -56,8 +61,8 @@ def read(
         Offer the channels 1 to `channels`.
     frequencies
         Offer these instead: numbers, a file that lists them, a sheet of the same workbook, or a
-        range such as ``"225:400:0.025"``. Where neither the file nor an option gives any, the
-        channels 1, 2, ... are left open, for the span and order objectives.
+        range such as ``"225:400:0.025"`` or ``"470:471:25kHz"``. Where neither the file nor an
+        option gives any, the channels 1, 2, ... are left open, for the span and order objectives.
     demands
         Give each cell of a DIMACS file as many links as its demand, labelled ``CELL#1``, ...
     penalty
@@ -74,7 +79,8 @@ def read(
         ``"."`` or ``","``: the decimal mark, where a number such as 1,234 leaves it open.
     columns
         A table's columns by name, where their words do not tell: ``{"separation": "Distance"}``
-        or ``"separation=Distance"``.
+        or ``"separation=Distance"``. The name ``ignore`` leaves a column out, and a name such as
+        ``frequencies.frequency`` concerns only the frequency list.
     values
         What a matrix holds: ``"separation"`` or ``"interference"``.
     marks
@@ -84,6 +90,7 @@ def read(
     -------
     Problem
         Named after the file. Labels are text, as typed; only a native file keeps whole numbers.
+        Its `reading` says how the file was taken.
 
     Raises
     ------
@@ -96,41 +103,68 @@ def read(
         check_choice("format", format, FORMATS)
     if demands is not True and demands is not False:
         raise InputError(f"demands must be True or False, not {demands!r}")
+    choices = Choices.of(columns)
     options = Options(
-        channels, frequencies, demands or None, penalty, sheet, columns, values, marks
+        channels, frequencies, demands or None, penalty, sheet, choices, values, marks
     )
     opened = partial(load, encoding=encoding, decimal=decimal)
     with naming(file):
         if is_folder(file) or format == "calma" or (format is None and calma.is_part(file)):
+            source = Source(file, notes={"format": "CALMA"})
             problem = calma.read_calma(file, options, opened)
         else:
-            problem = _read_source(opened(file), options, format)
-    # Nobody holds the problem yet, and a renamed copy would be validated all over again.
+            source = opened(file)
+            problem = _read_source(source, options, format)
+        if not isinstance(columns, Choices):  # the command line's, which may yet read a plan
+            choices.refuse_unused()
+    if not problem.num_constraints:
+        source.warn("the network has no constraints between links, so no plan has interference")
     name = file.resolve().name if is_folder(file) else unzipped_name(file).stem
+    return _described(problem, name, source)
+
+
+def _described(problem: Problem, name: str, source: Source) -> Problem:
+    """The problem with its name, its unit and the notes on how it was read."""
+    unit = unit_of(source)
+    notes = {what: source.notes[what] for what in _NOTE_ORDER if what in source.notes}
+    # Nobody holds the problem yet, and a copy would be validated all over again.
     object.__setattr__(problem, "name", name)
+    object.__setattr__(problem, "unit", unit.name if unit and unit != CHANNELS else None)
+    object.__setattr__(problem, "reading", notes | source.notes)
     return problem
 
 
 def _read_source(source: Source, options: Options, format: str | None) -> Problem:
+    layout = table.LAYOUT.told(options.columns)
     if source.workbook:
         if format in TEXT_READERS:
             raise InputError(f"a workbook holds a table or a matrix, not the {format} format")
         usual, besides = ("constraints", "matrix"), frequency_sheet(source, options)
-        grid = choose_sheet(source, options.sheet, usual, table.LAYOUT.is_header, besides)
+        grid = choose_sheet(source, options.sheet, usual, layout.is_header, besides)
     else:
         Options(sheet=options.sheet).allow("a text file")
         if reader := text_reader(source, format):
             return reader(source, options)
-        grid = split_table(source, table.resembles_header, 3)
+        grid = split_table(source, partial(table.resembles_header, layout=layout), 3)
     if not len(grid):
         raise grid.error("there is nothing but comments and empty rows; export the file again")
-    return _GRID_READERS[format or _grid_format(grid)](grid, options)
+    format = format or _grid_format(grid, layout)
+    source.note("format", format)
+    return _GRID_READERS[format](grid, options)
 
 
-def _grid_format(grid: Grid) -> str:
+def _grid_format(grid: Grid, layout: Layout) -> str:
     path = grid.source.path
-    if find_row(grid, table.resembles_header) is not None:
+    top = find_row(grid, partial(table.resembles_header, layout=layout))
+    if top is not None and not _labels_a_matrix(grid, top):
         return "table"
     if suffix_of(path) == ".ctr" or not is_matrix(grid):
         return "tactical"
     return "tactical" if (grid.width == 3).all() and frequency_file(path) else "matrix"
+
+
+def _labels_a_matrix(grid: Grid, top: int) -> bool:
+    """Whether a row such as "Separation,Site A,Site B" names the rows below, and no columns."""
+    across = grid.row(top)[1:]
+    down = grid[top + 1 : top + 1 + len(across)].column(0).texts()
+    return len(across) > 1 and sorted(across) == sorted(down)

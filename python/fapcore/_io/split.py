@@ -10,6 +10,7 @@ from itertools import chain
 
 import numpy as np
 
+from fapcore._io import units
 from fapcore._io.grid import END, Grid
 from fapcore._io.numbers import is_number
 from fapcore._io.source import Source
@@ -86,7 +87,7 @@ def skip_titles(grid: Grid, labels: int, width: int) -> Grid:
     A title has an empty line below it, or has no digits and another width than the data. A row
     that may be spoilt data is kept, so that it is reported.
     """
-    first = find_row(grid, lambda row: len(row) > labels and all(map(is_value, row[labels:][:9])))
+    first = find_row(grid, lambda row: len(row) > labels and _are_values(row[labels:]))
     if not first:
         return grid
     gaps = np.flatnonzero(np.diff(grid.line[: first + 1]) > 1)
@@ -148,7 +149,15 @@ def is_value(word: str) -> bool:
     return word.lower() in BLANKS or is_number(word)
 
 
+def _are_values(words: list[str]) -> bool:
+    """Whether the first few words are values, with or without their units."""
+    first, *rest = words[:9]
+    return is_value(units.split_cell(first)[0]) and all(
+        is_value(units.split_cell(word)[0]) or units.named(word) for word in rest
+    )
+
+
 def _is_data(row: list[str], width: int) -> bool:
-    if len(row) < width or not any(row[1:]) or not all(map(is_value, row[width - 1 :][:9])):
+    if len(row) < width or not any(row[1:]) or not _are_values(row[width - 1 :]):
         return False
     return not any(len(parts := w.split()) > 1 and all(map(is_number, parts)) for w in row[:2])

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from fapcore._io import units, vocabulary
 from fapcore._io.frequencies import offered
-from fapcore._io.grid import Column, Grid, interleave
+from fapcore._io.frequency_lists import frequency_header
+from fapcore._io.grid import Grid
+from fapcore._io.headed import Headed
 from fapcore._io.headers import Layout, keyword
-from fapcore._io.labels import refuse_doubtful_comments, refuse_loops, warn_of_lookalikes
+from fapcore._io.measures import add_note, separations, unit_of
 from fapcore._io.options import Options
-from fapcore._io.sheets import unguarded
+from fapcore._io.ranges import Ranges, read_ranges
 from fapcore._io.spelling import KINDS
 from fapcore._io.split import find_row
+from fapcore._io.table_rows import TYPES, Rows
+from fapcore._io.units import CHANNELS
+from fapcore._io.vocabulary import Fit
 from fapcore._model.assemble import assemble
 from fapcore._model.domains import DomainError, link_domains, unusable_fix
 from fapcore._model.duplicates import count_once
@@ -22,131 +28,50 @@ from fapcore._model.ticks import Array
 from fapcore._model.validate import MAX_MULTIPLE
 
 LAYOUT = Layout(
+    "constraints",
     {
-        "link_a": "link1 a from source cella cell1 firstlink fromlink",
-        "link_b": "link2 b to target cellb cell2 secondlink tolink",
-        "separation": "sep gap distance spacing minseparation minimumseparation mingap",
-        "type": "kind constrainttype",
-        "weight": "cost price penalty",
-        "hard": "ishard mandatory",
-        "frequency": "freq channel",
-        "link_c": "link3",
-        "lambda": "lam λ",
-        "mu": "μ",
+        "link_a": vocabulary.FIRST_LINK,
+        "link_b": vocabulary.SECOND_LINK,
+        "separation": vocabulary.SEPARATION,
+        "type": vocabulary.TYPE,
+        "weight": vocabulary.WEIGHT,
+        "hard": vocabulary.HARD,
+        "soft": vocabulary.SOFT,
+        "frequency": vocabulary.FREQUENCY,
+        "link_c": vocabulary.THIRD_LINK,
+        "lambda": vocabulary.LAMBDA,
+        "mu": vocabulary.MU,
     },
-    required=3,
+    required=(("link_a", "link_b", "separation"),),
 )
 
-_REQUIRED = list(LAYOUT.names)[: LAYOUT.required]
-_OF_A_LINK = "link_a frequency weight hard"
-_OF_A_PAIR = "link_a link_b separation weight hard"
-_OF_A_TRIPLE = _OF_A_PAIR + " link_c lambda mu"
-_CELLS_OF = {  # the cells that a row of each type may fill
-    **dict.fromkeys(("separation", "shortfall", "count", "relative"), _OF_A_TRIPLE),
-    **dict.fromkeys(("exact", "interference", "co-channel", "adjacent-channel"), _OF_A_PAIR),
-    "intermodulation": _OF_A_TRIPLE,
-    **dict.fromkeys(("fixed", "present"), _OF_A_LINK),
-    **dict.fromkeys(("allowed", "blocked"), "link_a frequency"),
-    "link": "link_a",
-}
-_TYPES = list(_CELLS_OF)
-_TYPE_NAMES = {keyword(name): name for name in _TYPES} | {
-    **dict.fromkeys(("", ">=", "≥", "min", "minimum", "cosite", "farsite"), "separation"),
-    **dict.fromkeys(("=", "==", "exactgap", "equal", "duplex"), "exact"),
-    **{"weighted": "count", "co": "co-channel", "adjacent": "adjacent-channel"},
-}
-_YES = ("yes", "y", "true", "1", "1.0", "x", "hard", "ja", "oui", "wahr", "vrai")
-_NO = ("no", "n", "false", "0", "0.0", "-", "soft", "nein", "non", "falsch", "faux")
 
-
-class _Rows:
-    """A table's columns, with each row's type, links and hardness."""
-
-    def __init__(self, grid: Grid, cells: dict[str, Column]) -> None:
-        self.cells = cells
-        self.type = cells["type"].convert(lambda words: [*map(_type_number, words)], np.int8)
-        cells["type"].refuse(self.type < 0, f"unknown type {{}}; use one of {', '.join(_TYPES)}")
-        for name in "separation", "weight", "frequency":
-            cells[name].note_marks()
-        self._refuse_stray_cells()
-        self.weighted = cells["weight"].given
-        self.hard = self._hardness()
-        self.is_triple = cells["link_c"].given | self.of("intermodulation")
-        self.on_gaps = ~self.of("fixed", "present", "allowed", "blocked", "link")
-        self.links, self.ends = self._links(grid)
-
-    def of(self, *types: str) -> Array:
-        """Which rows have one of these types."""
-        return np.isin(self.type, [_TYPES.index(name) for name in types])
-
-    def frequencies(self, rows: Array) -> Array:
-        return self.cells["frequency"][rows].numbers("frequency", signed=True)
-
-    def _refuse_stray_cells(self) -> None:
-        for name, column in self.cells.items():
-            if name != "type" and column.given.any():
-                unused = [kind for kind, names in _CELLS_OF.items() if name not in names.split()]
-                message = f"this type of row takes no {name}, but has {{}}; check the type column"
-                column.refuse(column.given & self.of(*unused), message)
-
-    def _hardness(self) -> Array:
-        column = self.cells["hard"]
-        yes, no = column.among(*_YES), column.among(*_NO)
-        column.refuse(column.given & ~yes & ~no, "the hard column holds {}; write yes or no")
-        self.cells["type"].refuse(
-            self.of("fixed") & (no | (self.weighted & ~yes)),
-            "a link of type {} cannot move at a price; use the type 'present' for that",
-        )
-        hard: Array = yes | (~no & ~self.weighted & self.of("exact", "fixed"))
-        return hard
-
-    def _links(self, grid: Grid) -> tuple[list[str], Array]:
-        a, b, c = (self.cells[name] for name in ("link_a", "link_b", "link_c"))
-        for name, needed in (
-            ("link_a", ~self.of("allowed", "blocked")),
-            ("link_b", self.on_gaps),
-            ("link_c", self.is_triple),
-        ):
-            column = self.cells[name]
-            column.refuse(
-                needed & ~column.given, f"{name} is missing; fill it in or remove the row"
-            )
-        for pair in (a, b), (a, c), (b, c):
-            refuse_loops(*pair)
-        named = interleave([a, b, c] if self.is_triple.any() else [a, b])
-        labels, places = named[named.given].labels()
-        ends = np.full(len(named), -1, np.int32)
-        ends[named.given] = places
-        refuse_doubtful_comments(a, b)
-        warn_of_lookalikes(grid, labels)
-        return unguarded(grid, labels), ends.reshape(len(a), -1).T
-
-
-def resembles_header(row: list[str]) -> bool:
+def resembles_header(row: list[str], layout: Layout = LAYOUT) -> bool:
     """Whether `row` is a header, even if it lacks a column."""
-    named = {keyword(word) for word in row[:100]} & set(map(keyword, _REQUIRED))
-    return len(named) > 1 or LAYOUT.is_header(row)
+    named = {keyword(word) for word in row[:100]} & set(map(keyword, LAYOUT.required[0]))
+    return len(named) > 1 or layout.is_header(row)
 
 
 def read_table(grid: Grid, options: Options) -> Problem:
     """A constraint list."""
     options.allow("a constraint table", "channels", "frequencies", "penalty", "sheet")
-    cells = LAYOUT.columns(grid)
-    if cells is None:
-        top = find_row(grid, resembles_header) or 0
-        missing = [name for name in _REQUIRED if name not in LAYOUT.matches(grid.row(top))]
-        raise grid.error(f"the header lacks {', '.join(missing)}; add or rename it", grid.line[top])
-    if not len(cells["link_a"]):
+    layout = LAYOUT.told(options.columns)
+    table = layout.read(grid)
+    if table is None:
+        raise layout.unknown_header(grid, find_row(grid, resembles_header) or 0)
+    if not len(table.rows):
         raise grid.error("there are no rows below the header; export the table again")
-    rows = _Rows(grid, cells)
-    domains, domain_of = _domains(rows, offered(grid.source, options))
-    pairs, triples = _constraints(rows, options.kind("shortfall"), channel_width(domains))
-    held = rows.of("fixed", "present")
-    prices = cells["weight"][held].numbers("weight", default=1)
-    holds = Holds(rows.ends[0][held], rows.frequencies(held), prices, rows.hard[held])
+    _settle_columns(table)
+    rows = Rows(table)
+    grid.source.note("columns", table.account())
+    given = offered(grid.source, options)
+    frequencies = _frequencies(rows, given)
+    domains, domain_of = _domains(rows, frequencies, given)
+    pairs, triples = _constraints(rows, options.kind("shortfall"), domains)
+    holds = _holds(rows, frequencies)
     links = tuple(rows.links)
-    held_lines = cells["type"].line[held]
-    del rows, cells
+    held_lines = rows.cells["type"].line[rows.of("fixed", "present")]
+    del rows, table, frequencies
     arrays = assemble(len(links), domains, pairs, domain_of=domain_of, triples=triples, holds=holds)
     problem = Problem(links, arrays)
     if misfit := unusable_fix(problem):
@@ -154,18 +79,36 @@ def read_table(grid: Grid, options: Options) -> Problem:
     return problem
 
 
-def _type_number(word: str) -> int:
-    name = _TYPE_NAMES.get(keyword(word))
-    return -1 if name is None else _TYPES.index(name)
+def _settle_columns(table: Headed) -> None:
+    """Let the cells decide what the headers leave open."""
+    if "type" not in table.places and table.fits.get("frequency", Fit.OWN) > Fit.OWN:
+        table.leave("frequency")  # no row could use it
+    for place in table.unread() if "hard" not in table.places else ():
+        if {word.lower() for word in table.rows.column(place).distinct[1]} - {""} in (
+            {"hard"},
+            {"hard", "soft"},
+        ):
+            table.places["hard"] = place
+            break
+    title = table.title("separation")
+    is_bare = all(word[-1:].isdigit() for word in table["separation"].distinct[1] if word)
+    if is_bare and table.fits["separation"] != Fit.TOLD and vocabulary.may_be_a_length(title):
+        table.rows.source.warn(
+            f"the column {title!r} is taken for the separation in frequency; confirm that with "
+            f'--columns "separation={title}" or, if it is a distance on the ground, add a '
+            "column headed 'separation'"
+        )
 
 
-def _constraints(rows: _Rows, default: Kind, width: float) -> tuple[Pairs, Triples]:
+def _constraints(rows: Rows, default: Kind, domains: list[Array] | None) -> tuple[Pairs, Triples]:
     cells, is_co, is_adjacent = rows.cells, rows.of("co-channel"), rows.of("adjacent-channel")
     kinds = KINDS | dict.fromkeys(("co-channel", "adjacent-channel"), Kind.AT)
-    kind = np.array([kinds.get(name, default) for name in _TYPES], np.int8)[rows.type]
+    kind = np.array([kinds.get(name, default) for name in TYPES], np.int8)[rows.type]
     stated = cells["separation"].given | (rows.on_gaps & ~is_co & ~is_adjacent)
-    distance = np.where(is_adjacent, width, 0.0)
-    distance[stated] = cells["separation"][stated].numbers("separation")
+    distance = np.where(is_adjacent, channel_width(domains), 0.0)
+    distance[stated] = separations(
+        cells["separation"][stated], rows.table.title("separation"), domains
+    )
     cells["separation"].refuse(
         is_co & (distance > 0), "a co-channel row charges a gap of 0, not {}; leave the cell empty"
     )
@@ -181,12 +124,48 @@ def _constraints(rows: _Rows, default: Kind, width: float) -> tuple[Pairs, Tripl
     return count_once(pairs, rows.weighted[is_pair]), triples
 
 
-def _domains(rows: _Rows, given: list[Array] | None) -> tuple[list[Array] | None, Array]:
+def _frequencies(rows: Rows, given: list[Array] | None) -> Ranges:
+    """What the rows about single links list, in the unit of the frequencies on offer."""
+    source = rows.table.rows.source
+    target = unit_of(source)
+    cells = rows.cells["frequency"][rows.listing]
+    ranges = read_ranges(cells, frequency_header(rows.table), target)
+    if target is None and ranges.unit:
+        source.note("unit", ranges.unit.name)
+        if given and ranges.unit != CHANNELS:
+            add_note(source, "assumed", f"the frequencies are in {ranges.unit.name}")
+    elif target and len(cells):
+        stated = units.in_header(frequency_header(rows.table))
+        if stated and stated.quantity != target.quantity:
+            source.warn(
+                f"the column {rows.table.title('frequency')!r} cannot be converted to "
+                f"{target.name}, so its numbers are taken as they stand"
+            )
+    return ranges
+
+
+def _holds(rows: Rows, frequencies: Ranges) -> Holds:
+    held = rows.of("fixed", "present")
+    at = frequencies[held[rows.listing]]
+    at.cells.refuse(at.high > at.low, "a link is on one frequency, not on the range {}")
+    prices = rows.cells["weight"][held].numbers("weight", default=1)
+    return Holds(rows.ends[0][held], at.low, prices, rows.hard[held])
+
+
+def _domains(
+    rows: Rows, frequencies: Ranges, given: list[Array] | None
+) -> tuple[list[Array] | None, Array]:
     """Rows that name no link, kept under -1, speak for all."""
-    own, blocked = (_by_link(rows, rows.of(name)) for name in ("allowed", "blocked"))
-    listed, barred = own.pop(-1, None), blocked.pop(-1, np.zeros(0))
+    allowed, is_shared = rows.of("allowed"), rows.ends[0] < 0
+    listed = _by_link(rows, frequencies, allowed & is_shared, given[0] if given else None).get(-1)
+    shared = given[0] if given else listed
+    own = _by_link(rows, frequencies, allowed & ~is_shared, shared)
+    known = [*own.values(), *([] if shared is None else [shared])]
+    spectrum = np.unique(np.concatenate(known)) if known else None
+    blocked = _by_link(rows, frequencies, rows.of("blocked"), spectrum)
+    barred = blocked.pop(-1, np.zeros(0))
     try:
-        return link_domains(rows.links, given[0] if given else listed, barred, own, blocked)
+        return link_domains(rows.links, shared, barred, own, blocked)
     except DomainError as error:
         column = rows.cells["link_a"]
         about = (rows.ends == error.link).any(axis=0)
@@ -195,9 +174,13 @@ def _domains(rows: _Rows, given: list[Array] | None) -> tuple[list[Array] | None
         raise column.grid.error(str(error), line) from None
 
 
-def _by_link(rows: _Rows, chosen: Array) -> dict[int, Array]:
-    link = rows.ends[0][chosen]
-    order = np.argsort(link, kind="stable")
-    links, starts = np.unique(link[order], return_index=True)
-    lists = np.split(rows.frequencies(chosen)[order], starts)[1:]
+def _by_link(
+    rows: Rows, frequencies: Ranges, chosen: Array, spectrum: Array | None
+) -> dict[int, Array]:
+    """The frequencies of the `chosen` rows. A range with no step is that part of `spectrum`."""
+    values, row = frequencies[chosen[rows.listing]].listed(spectrum)
+    named = rows.ends[0][chosen]
+    order = np.argsort(named[row], kind="stable")
+    links = np.unique(named)  # with those whose ranges hold nothing
+    lists = np.split(values[order], np.searchsorted(named[row][order], links))[1:]
     return dict(zip(links.tolist(), lists, strict=True))

@@ -41,7 +41,9 @@ def write_constraint_table(problem: Problem, path: Path) -> None:
     header = names[:3] + [name for name in names[3:] if any(name in run for run in runs)]
     as_numbers = suffix_of(path) == ".xlsx"
     rows = chain.from_iterable(_cells(run, header, as_numbers) for run in runs)
-    write_table(path, header, rows, "constraints")
+    unit = f" ({problem.unit})" if problem.unit else ""
+    titles = [name + unit if name in ("separation", "frequency") else name for name in header]
+    write_table(path, titles, rows, "constraints")
 
 
 def _beyond_the_format(problem: Problem) -> str | None:

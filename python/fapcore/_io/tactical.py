@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import re
+import warnings
 from pathlib import Path
 
 import numpy as np
 
 from fapcore._errors import InputError
+from fapcore._io import units
 from fapcore._io.atomic import check_writable, save
-from fapcore._io.frequencies import offered, read_frequencies
+from fapcore._io.frequencies import offered, offered_in_file
 from fapcore._io.grid import Grid, interleave
+from fapcore._io.headed import joined
 from fapcore._io.labels import refuse_doubtful_comments, refuse_loops, warn_of_lookalikes
+from fapcore._io.measures import separations
 from fapcore._io.options import Options
 from fapcore._io.sheets import unguarded
-from fapcore._io.source import files_in, load, suffix_of, unzipped_name
+from fapcore._io.source import files_in, suffix_of, unzipped_name
 from fapcore._io.spelling import spell, spell_ticks
 from fapcore._io.split import skip_titles
+from fapcore._io.table import LAYOUT
 from fapcore._model.assemble import assemble
 from fapcore._model.domains import restricted_links
 from fapcore._model.problem import Problem
@@ -40,17 +45,21 @@ def read_tactical(grid: Grid, options: Options) -> Problem:
     """Rows of ``link link separation``."""
     options.allow("a tactical scenario", "channels", "frequencies", "penalty", "sheet")
     source, grid = grid.source, skip_titles(grid, 2, 3)
-    grid.expect("`link link separation`, or a header with link_a, link_b and separation", 3)
+    LAYOUT.told(options.columns).refuse_unknown_header(grid)
+    gaps, unit_cells = grid.column(2), grid.column(3)
+    has_units = unit_cells.given.any() and all(units.named(w) for w in unit_cells.distinct[1] if w)
+    layout = "`link link separation`, or a header with link_a, link_b and separation"
+    grid.expect(layout, 3, 4 if has_units else 3)
     a, b = grid.column(0), grid.column(1)
     refuse_loops(a, b)
     refuse_doubtful_comments(a, b)
     links, ends = interleave([a, b]).labels()
     warn_of_lookalikes(grid, links)
-    separations = grid.column(2).numbers("separation")
-    pairs = Pairs(ends[::2], ends[1::2], options.kind("shortfall"), separations).widest_once()
     domains = offered(source, options)
     if domains is None and (file := frequency_file(source.path)):
-        domains = [read_frequencies(load(file, decimal=source.decimal))]
+        domains = offered_in_file(source, file, options)
+    asked = separations(joined(gaps, unit_cells) if has_units else gaps, "", domains)
+    pairs = Pairs(ends[::2], ends[1::2], options.kind("shortfall"), asked).widest_once()
     return Problem(tuple(unguarded(grid, links)), assemble(len(links), domains, pairs))
 
 
@@ -64,6 +73,9 @@ def write_tactical(problem: Problem, path: Path) -> None:
     plain = unzipped_name(path)
     beside = plain.with_suffix(".frq" + path.name.removeprefix(plain.name))
     check_writable(beside)
+    if problem.unit:
+        message = f"{path}: the tactical format does not record that the unit is {problem.unit}"
+        warnings.warn(message, stacklevel=3)
     save(path, "\n".join([*map(" ".join, rows), ""]).encode())
     save(beside, "\n".join([*spell_ticks(arrays.spectrum, arrays.decimals), ""]).encode())
 

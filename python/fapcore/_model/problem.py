@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -31,11 +31,19 @@ class Problem:
         The links' labels, text or whole numbers, as they were given.
     name
         A name for tables and reports. It never affects a search.
+    unit
+        The unit of the frequencies and separations, such as ``"MHz"``, if a file stated one.
+    reading
+        How `fapcore.read` took the file: its ``"format"`` and, where they apply, ``"sheets"``,
+        ``"columns"``, ``"frequencies"``, ``"unit"``, and what was ``"converted"`` or
+        ``"assumed"``. Like the name and the unit, it plays no part in comparing problems.
     """
 
     links: tuple[Label, ...]
     _arrays: Arrays
     name: str = ""
+    unit: str | None = None
+    reading: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "links", as_labels(self.links))

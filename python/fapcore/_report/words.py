@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fapcore._bounds.lower import Bounds
 from fapcore._model.evaluate import Evaluation, Violation
@@ -53,6 +53,17 @@ def size(problem: Problem) -> str:
         f"{counted(problem.num_links, 'link')}, {counted(problem.num_constraints, 'constraint')}, "
         + (counted(offered, "frequency", "frequencies") if offered else "open channels")
     )
+
+
+def reading_facts(problem: Problem) -> Facts:
+    """How the problem's file was read."""
+    notes = problem.reading | {"unit": problem.reading.get("unit", "none stated")}
+    return [("frequency list" if what == "frequencies" else what, notes[what]) for what in notes]
+
+
+def reading_members(problem: Problem) -> dict[str, Any]:
+    """How the problem's file was read, for a JSON object."""
+    return {"unit": problem.unit, "reading": problem.reading}
 
 
 def measure(objective: str) -> str:
