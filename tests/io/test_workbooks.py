@@ -8,6 +8,7 @@ import zipfile
 import pytest
 
 from fapcore import InputError, read, read_plan
+from fapcore._io.books import xlsx
 from io_samples import LABELLED_MATRIX, MATRIX, TABLE
 from io_workbooks import WRITERS, Error, Formula, Padded, Sheet
 
@@ -198,3 +199,13 @@ def test_a_workbook_that_is_cut_short_is_called_damaged(book, saved):
     data = book(Sheet=[HEADER, *ROWS]).read_bytes()
     with pytest.raises(InputError, match="damaged"):
         read(saved(data[: len(data) // 4]))
+
+
+@pytest.mark.parametrize(
+    ("cell", "is_compact"),
+    [("C9", True), ("ZZ2", True), ("A99999", True), ("AZ90000", False), ("XFD1048576", False)],
+)
+def test_calamine_gets_only_a_sheet_whose_rectangle_is_small(cell, is_compact):
+    xml = f'<c r="A1"></c><c r="{cell}"></c><c r="B2"></c>'.encode()
+    assert xlsx._is_compact(xml) == is_compact
+    assert not xlsx._is_compact(xml + b"<c><v>1</v></c>")

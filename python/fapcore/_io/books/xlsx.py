@@ -10,14 +10,13 @@ from __future__ import annotations
 import io
 import posixpath
 import re
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, cast
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from fapcore._io.books.cells import (
     FREE_CELLS,
-    MAX_ROWS,
     XLSX_PACKAGES,
     Area,
     Cells,
@@ -27,13 +26,16 @@ from fapcore._io.books.cells import (
 )
 from fapcore._io.source import ERROR_VALUE, UNCALCULATED
 
-_MOST_SPREAD = 4  # the rectangle that calamine allocates, as a multiple of the cells in it
+_MOST_SPREAD = 8  # the rectangle that calamine allocates, as a multiple of the cells in it
+
+_NOT_FOR_CALAMINE = (b't="e"', b"t='e'", b"<!DOCTYPE", b":c>")  # errors, and unusual XML
 
 _CONTENT = re.compile(rb"<(?:\w+:)?(?:v|is|f)[ >]")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 _HIDDEN = re.compile(rb""" hidden=["'](?:1|true)""")
 _COUNT = re.compile(rb"""uniqueCount=["'](\d+)""")
-_ERROR = re.compile(rb"""t=["']e["']""")
+_CELL = re.compile(rb'<c r="([A-Z]{1,3})([1-9]\d{0,6})"')
+_FAR_ROW = re.compile(rb'<row r="\d{8}')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _FORMULA_END = rb"<(?:/(?:\w+:)?f|(?:\w+:)?f\b[^>]*/)>\s*"
 _SAVED_VALUE = re.compile(_FORMULA_END + rb"<(?:\w+:)?v\b[^>/]*>([^<]+)")
@@ -69,7 +71,7 @@ class Xlsx:
         xml = self._archive.read(self._parts[cells.name])
         cells.merged = [_area(*corners) for corners in _MERGED.findall(xml)]
         cells.hides_cells = bool(_HIDDEN.search(xml))
-        formulas = len(_FORMULA.findall(xml))
+        formulas = len(_FORMULA.findall(xml)) if b"f>" in xml else 0
         saved = _SAVED_VALUE.findall(xml) if formulas else []
         zeros_are_unsaved = self._judge_zeros(saved, cells)
         unsaved = zeros_are_unsaved or (
@@ -95,7 +97,7 @@ class Xlsx:
         return zeros > 0 and all_zero and self._awaits_calculation
 
     def _suits_calamine(self, xml: bytes) -> bool:
-        if not is_installed("python_calamine") or b"<!DOCTYPE" in xml or _ERROR.search(xml):
+        if not is_installed("python_calamine") or any(sign in xml for sign in _NOT_FOR_CALAMINE):
             return False
         if any(b' s="%d"' % style in xml for style in self._padded_styles):
             return False
@@ -106,8 +108,11 @@ class Xlsx:
 
         with CalamineWorkbook.from_filelike(io.BytesIO(self._data)) as book:
             rows = book.get_sheet_by_name(cells.name).to_python(skip_empty_area=False)
-        word = cells.word
-        cells.rows = [[v if type(v) is str else word(v) for v in row] for row in rows]
+        cells.reserve(0, len(rows))
+        word = lru_cache(None, typed=True)(cells.word)
+        for row in rows:
+            row[:] = map(word, row)
+        cells.rows = cast("list[list[str]]", rows)
 
     def _read_carefully(self, cells: Cells, unsaved: bool, zeros_are_unsaved: bool) -> None:
         formulas = self._rows(cells.name, values=False) if unsaved else None
@@ -174,13 +179,29 @@ def _word(cell: Any, cells: Cells) -> str:
 
 
 def _is_compact(xml: bytes) -> bool:
-    """Whether every cell says where it is, and the rectangle round them is not mostly empty."""
-    rows = re.findall(rb'<c r="[A-Z]{1,3}(\d{1,7})"', xml)
-    if not rows or len(rows) != xml.count(b"<c ") + xml.count(b"<c>"):
-        return False
-    height = max(map(int, {*rows, *re.findall(rb'<row r="(\d+)', xml)}))
-    width = max(map(_column_number, set(re.findall(rb'<c r="([A-Z]+)', xml))))
-    return height <= MAX_ROWS and height * width <= max(FREE_CELLS, _MOST_SPREAD * len(rows))
+    """Whether every cell says where it is, and the rectangle round them is not mostly empty.
+
+    The declared size may be wrong, and listing the cells is slow. So one search runs on to each
+    cell outside the rectangle so far, which then grows by a whole leading letter or digit.
+    """
+    right, bottom, at = b"A", b"1", 0
+    while True:
+        inside = _up_to(right, b"A-Z") + _up_to(bottom, b"0-9")
+        outside = re.compile(rb'<c(?! r="%b")[\s>]' % inside).search(xml, at)
+        if outside is None:
+            break
+        cell = _CELL.match(xml, at := outside.start())
+        if cell is None:
+            return False
+        right = max(right, cell[1][:1].ljust(len(cell[1]), b"Z"), key=_column_number)
+        bottom = max(bottom, cell[2][:1].ljust(len(cell[2]), b"9"), key=int)
+    room = max(FREE_CELLS, _MOST_SPREAD * xml.count(b"<c "))
+    return at > 0 and int(bottom) * _column_number(right) <= room and not _FAR_ROW.search(xml)
+
+
+def _up_to(last: bytes, signs: bytes) -> bytes:
+    """A pattern for the words of these `signs` that are shorter than `last`, or begin no later."""
+    return b"[%c-%c]?[%b]{0,%d}" % (signs[0], last[0], signs, len(last) - 1)
 
 
 def _area(left: bytes, top: bytes, right: bytes, bottom: bytes) -> Area:
@@ -189,6 +210,5 @@ def _area(left: bytes, top: bytes, right: bytes, bottom: bytes) -> Area:
 
 
 def _column_number(letters: bytes) -> int:
-    from openpyxl.utils import column_index_from_string
-
-    return column_index_from_string(letters.decode())
+    """A is 1, Z is 26 and AA is 27."""
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters[::-1]))
