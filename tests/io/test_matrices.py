@@ -76,9 +76,11 @@ def test_totals_under_an_unknown_name_are_pointed_out(saved):
 
 
 def test_an_x_is_no_constraint_until_the_marks_option_says_so(saved):
-    with pytest.warns(UserWarning, match="an x is read as no constraint.* marks option"):
-        unmarked = read(saved(CROSSES))
-    assert unmarked == read(saved(CROSSES), marks=0) == read(saved(CROSSES.replace("X", "0")))
+    unmarked, said = told(saved(CROSSES))
+    assert "an x is read as no constraint" in said
+    confirmed, said = told(saved(CROSSES), marks=0)
+    assert "an x" not in said
+    assert unmarked == confirmed == told(saved(CROSSES.replace("X", "0")))[0]
     assert read(saved(CROSSES), marks=2) == read(saved(CROSSES.replace("X", "2")))
 
 
