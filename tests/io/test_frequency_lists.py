@@ -87,6 +87,8 @@ def test_a_missing_step_is_one_with_a_warning(listed):
     ("text", "cause"),
     [
         ("From,To\n470,470.5\n", "line 2.*no step"),
+        ("From,To,Step\n", "no frequencies"),
+        ("Frequency (MHz)\nInf\n470\n", "line 2.*'Inf'"),
         ("From,To,Step\n471,470,1\n", "line 2.*low end first"),
         ("From,To,Step\n470,471,0\n", "line 2.*step of 0"),
         ("From,To,Step\n1,1e12,1\n", "frequencies"),

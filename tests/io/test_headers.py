@@ -58,6 +58,7 @@ def test_a_plans_columns_are_known_by_their_words(saved, header):
         ("Hard constraint (Y/N)", "Y", "N"),
         ("Soft", "no", "yes"),
         ("Constraint type", "hard", "soft"),
+        ("Priority", "Mandatory", "Optional"),
         ("Class", "HARD", "soft"),
     ],
 )
@@ -90,9 +91,24 @@ def test_a_guess_among_unknown_words_is_told(saved):
         assert fapcore.read(saved(f"a,b,EMC separation\n{ROWS}")) == NETWORK
 
 
-@pytest.mark.parametrize("gap", ["", "\n"])
-def test_an_unknown_header_says_what_was_found_and_can_be_named(saved, gap):
-    path = saved(f"Foo,Bar,Baz\n{ROWS}".replace("Foo", gap + "Foo"))
+def test_an_unknown_header_is_not_dropped_as_a_title_in_silence(saved):
+    with pytest.raises(InputError, match="measures length"):
+        fapcore.read(saved(f"Site A,Site B,Distance (km)\n\n{ROWS}"))
+    with pytest.warns(UserWarning, match="taken for a title"):
+        assert fapcore.read(saved(f"Foo,Bar,Baz\n\n{ROWS}")) == NETWORK
+
+
+def test_a_list_of_bare_pairs_is_told_what_it_lacks(saved):
+    with pytest.raises(InputError, match="lacks separation: found 'Site A', 'Site B'"):
+        fapcore.read(saved("Site A,Site B\nN,S\nN,E\n"))
+
+
+def test_aligned_headers_may_hold_spaces(saved):
+    assert fapcore.read(saved("Site A   Site B   Min gap\n" + ROWS.replace(",", "   "))) == NETWORK
+
+
+def test_an_unknown_header_says_what_was_found_and_can_be_named(saved):
+    path = saved(f"Foo,Bar,Baz\n{ROWS}")
     with pytest.raises(InputError, match=r"found 'Foo', 'Bar', 'Baz'.*link_a, link_b.*--columns"):
         fapcore.read(path)
     assert fapcore.read(path, columns="link_a=foo, link_b=Bar,separation=Baz") == NETWORK

@@ -21,6 +21,8 @@ def mhz(saved):
     "text",
     [
         IN_KHZ,
+        "a,b,Min Separation (K Hz)\nN,S,25\nN,E,50\n",
+        "a,b,min_sep_m_hz\nN,S,0.025\nN,E,0.05\n",
         "a,b,sep_hz\nN,S,25000\nN,E,50000\n",
         "a,b,Gap in GHz\nN,S,0.000025\nN,E,5e-5\n",
         "a,b,separation\nN,S,25 kHz\nN,E,0.05 MHz\n",

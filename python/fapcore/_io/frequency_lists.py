@@ -37,10 +37,14 @@ LAYOUT = Layout(
     required=(("frequency",), ("from", "to")),
 )
 
-_FREE = ("available", "free", "ok", "usable", "allowed", "permitted", "clear", "open", "vacant")
+_FREE = (
+    *("available", "free", "ok", "usable", "allowed", "permitted", "clear", "open", "vacant"),
+    *("unused", "enabled"),
+)
 _TAKEN = (
     *("unavailable", "not available", "blocked", "barred", "reserved", "excluded", "forbidden"),
     *("prohibited", "not allowed", "occupied", "busy", "taken", "withdrawn", "do not use"),
+    *("in use", "used", "unusable", "disabled"),
 )
 # The spaces inside "470 MHz" and "470 - 471", which do not part two frequencies.
 _INNER_SPACE = re.compile(r"(?i) (?=[kmg]?hz\b)| (?=[-\u2013:] )|(?<= [-\u2013:]) ")
@@ -56,6 +60,8 @@ def read_list(source: Source, columns: object = None) -> Listed:
             usual = workbook.FREQUENCY_SHEETS
             return read_grid(workbook.choose_sheet(source, None, usual, layout.is_header), columns)
         words = split(source)
+        if not re.search(r"\d", source.text):
+            raise source.error("there are no frequencies; list one a line")
         if len(words) == 1 and len(line := _one_line(words)) > 1:
             return _from_one_line(line, has_commas="," in "".join(words.row(0)))
         table = split_table(source, layout.is_header, 1)
@@ -108,6 +114,7 @@ def _one_line(words: Grid) -> Column:
         return words.column(0).retyped([text])
     text = _INNER_SPACE.sub("", text)
     commas_part = ", " in text or (text.count(",") > 1 and not re.search("[ ;]", text))
+    commas_part |= all(parts_of(part)[1] for part in text.split(","))
     text = text.replace(";", " ").replace(",", " " if commas_part else ",")
     grid = split(replace(words.source, text="\n" * (words.line[0] - 1) + text))
     return grid.filled()[2]

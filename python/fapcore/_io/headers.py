@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from fapcore._io.headed import Headed
 from fapcore._io.numbers import is_number
 from fapcore._io.ranges import is_quantity
 from fapcore._io.source import FileError
-from fapcore._io.split import HEAD_ROWS, find_row
+from fapcore._io.split import HEAD_ROWS, find_row, skip_titles
 from fapcore._io.vocabulary import Fit, Term, fit, keyword
 
 __all__ = ["Layout", "keyword"]
@@ -54,10 +55,13 @@ class Layout:
 
     def _candidates(self, row: list[str]) -> dict[tuple[Fit, str], list[int]]:
         candidates: dict[tuple[Fit, str], list[int]] = {}
-        is_data = any(map(is_number, row))  # whose labels, such as "Site A", may look like headers
+        numbers = set(filter(is_number, set(row)))
+        is_data = bool(numbers)  # and its labels, such as "Site A", may look like headers
         for place, header in enumerate(row):
+            if not header or header in numbers:
+                continue
             for name, term in self.names.items():
-                how = fit(_unnumbered(header, row), name, term) if header else None
+                how = fit(_unnumbered(header, row), name, term)
                 if how is None or (is_data and how > Fit.ALIAS):
                     continue
                 if how != Fit.LOOSE or name in self.required[0]:
@@ -149,15 +153,33 @@ class Layout:
 
     def refuse_unknown_header(self, grid: Grid) -> None:
         """Refuse data that has no known header, but begins with a row of mere words."""
-        first = find_row(grid, lambda row: any(map(is_quantity, row)))
-        if not first or len(row := grid.row(first - 1)) < 2:
-            return
-        if row[-1].lower().lstrip("#") in _NO_VALUE:
-            return
-        opening = grid.codes[grid.start[first - 1] :][:2]
-        recurs = np.isin(opening[opening > 0], grid.codes[grid.start[first] :]).any()
-        if not recurs and len(row) >= len(grid.row(first)):  # else it is spoilt data, or a title
-            raise self.unknown_header(grid, first - 1)
+        top = _words_above_data(grid)
+        if top is not None:
+            raise self.unknown_header(grid, top)
+
+    def without_titles(self, grid: Grid, labels: int, width: int) -> Grid:
+        """The rows of a table that has no header, as `skip_titles` finds them.
+
+        A title with a cell for each column may be an unknown header, and never goes unsaid.
+        """
+        data = skip_titles(grid, labels, width)
+        self.refuse_unknown_header(data)
+        top = _words_above_data(grid)
+        if top is not None and len(title := grid.row(top)) == len(grid.row(top + 1)):
+            if len(title) > width or any(map(units.in_header, title)):
+                raise self.unknown_header(grid, top)
+            grid.source.warn(f"the row {_listed(title)} is taken for a title, and not a header")
+        return data
+
+
+def _words_above_data(grid: Grid) -> int | None:
+    """The row of words just above the first numbers, unless it may be spoilt data."""
+    first = find_row(grid, lambda row: any(map(is_quantity, row)))
+    if not first or len(row := grid.row(first - 1)) < max(2, len(grid.row(first))):
+        return None
+    opening = grid.codes[grid.start[first - 1] :][:2]
+    recurs = np.isin(opening[opening > 0], grid.codes[grid.start[first] :]).any()
+    return None if recurs or row[-1].lower().lstrip("#") in _NO_VALUE else first - 1
 
 
 def _surest_first(candidate: tuple[tuple[Fit, str], list[int]]) -> tuple[Fit, int]:
@@ -186,6 +208,10 @@ def _header_and_rows(grid: Grid, top: int) -> tuple[list[str], Grid]:
     """The headers, with the units that stand in the row below or, between spaces, after them."""
     header, rows = grid.row(top), grid[top + 1 :]
     if grid.delimiter is None and grid.sheet is None:
+        line = grid.source.text.split("\n", grid.line[top])[grid.line[top] - 1]
+        aligned = re.split(r"\s{2,}", line.strip())  # as in "Site A   Site B   Gap"
+        if len(rows) and len(aligned) == len(rows.row(0)):
+            header = aligned
         for place in range(len(header) - 1, 0, -1):
             if header[place][0] in "([" and _is_row_of_units([header[place]]):
                 header[place - 1 : place + 1] = [" ".join(header[place - 1 : place + 1])]

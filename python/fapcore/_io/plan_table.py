@@ -18,7 +18,7 @@ from fapcore._io.numbers import is_number
 from fapcore._io.options import Options
 from fapcore._io.sheets import unguarded
 from fapcore._io.source import Source
-from fapcore._io.split import skip_titles, split_table
+from fapcore._io.split import split_table
 from fapcore._io.units import MHZ, Unit
 from fapcore._io.vocabulary import Fit
 from fapcore._io.workbook import choose_sheet
@@ -84,8 +84,7 @@ def _from_grid(grid: Grid, layout: Layout) -> StatedPlan:
         link, cells, header = table["link"], table.with_units("frequency"), table.title("frequency")
         table.account()
     else:
-        grid = skip_titles(grid, 1, 2)
-        layout.refuse_unknown_header(grid)
+        grid = layout.without_titles(grid, 1, 2)
         grid.expect("`link,frequency`, or a header with those two names", 2)
         link, cells, header = grid.column(0), grid.column(1), ""
     if not len(link):

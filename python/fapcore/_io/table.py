@@ -49,7 +49,13 @@ LAYOUT = Layout(
 def resembles_header(row: list[str], layout: Layout = LAYOUT) -> bool:
     """Whether `row` is a header, even if it lacks a column."""
     named = {keyword(word) for word in row[:100]} & set(map(keyword, LAYOUT.required[0]))
-    return len(named) > 1 or layout.is_header(row)
+    is_bare_pair = len(row) == 2 and min(map(len, row)) > 1 and _names_ends(layout, row)
+    return len(named) > 1 or is_bare_pair or layout.is_header(row)
+
+
+def _names_ends(layout: Layout, row: list[str]) -> bool:
+    found = layout.matches(row)
+    return found.keys() == {"link_a", "link_b"} and found["link_b"][0] != Fit.LOOSE
 
 
 def read_table(grid: Grid, options: Options) -> Problem:
@@ -84,10 +90,8 @@ def _settle_columns(table: Headed) -> None:
     if "type" not in table.places and table.fits.get("frequency", Fit.OWN) > Fit.OWN:
         table.leave("frequency")  # no row could use it
     for place in table.unread() if "hard" not in table.places else ():
-        if {word.lower() for word in table.rows.column(place).distinct[1]} - {""} in (
-            {"hard"},
-            {"hard", "soft"},
-        ):
+        said = {word.lower() for word in table.rows.column(place).distinct[1] if word}
+        if said and said <= {"hard", "soft", "mandatory", "optional"}:
             table.places["hard"] = place
             break
     title = table.title("separation")

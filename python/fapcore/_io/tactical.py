@@ -20,7 +20,6 @@ from fapcore._io.options import Options
 from fapcore._io.sheets import unguarded
 from fapcore._io.source import files_in, suffix_of, unzipped_name
 from fapcore._io.spelling import spell, spell_ticks
-from fapcore._io.split import skip_titles
 from fapcore._io.table import LAYOUT
 from fapcore._model.assemble import assemble
 from fapcore._model.domains import restricted_links
@@ -44,8 +43,7 @@ def frequency_file(path: Path) -> Path | None:
 def read_tactical(grid: Grid, options: Options) -> Problem:
     """Rows of ``link link separation``."""
     options.allow("a tactical scenario", "channels", "frequencies", "penalty", "sheet")
-    source, grid = grid.source, skip_titles(grid, 2, 3)
-    LAYOUT.told(options.columns).refuse_unknown_header(grid)
+    source, grid = grid.source, LAYOUT.told(options.columns).without_titles(grid, 2, 3)
     gaps, unit_cells = grid.column(2), grid.column(3)
     has_units = unit_cells.given.any() and all(units.named(w) for w in unit_cells.distinct[1] if w)
     layout = "`link link separation`, or a header with link_a, link_b and separation"

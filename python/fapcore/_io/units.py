@@ -46,6 +46,7 @@ _BY_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in wor
 _LETTERS = re.compile(r"[^\W\d_]+")
 _BRACKETS = re.compile(r"[(\[{](.*?)[)\]}]")
 _NUMBER_AND_UNIT = re.compile(r"(.*[\d.,])\s*([^\W\d_]+)\.?")
+_SPLIT_PREFIX = re.compile(r"(?i)(?<![a-z])([kmg]|kilo|mega|giga)[ _.-](?=hz|hertz)")
 _LONGEST = 200  # characters of a header or cell that are looked at
 
 
@@ -60,13 +61,18 @@ def in_header(header: str) -> Unit | None:
 
     Brackets speak first, and "channels" last, since it is also an ordinary word.
     """
-    header = unicodedata.normalize("NFKC", header[:_LONGEST])
+    header = rejoined(unicodedata.normalize("NFKC", header[:_LONGEST]))
     header = re.sub(r"(?i)co[\s_-]?channel|adj(?:acent)?[\s_.-]*channel", " ", header)
     spaced = re.sub(r"(?i)[kmg]hz(?![a-z])", r" \g<0>", header)
     words = _LETTERS.findall(" ".join([*_BRACKETS.findall(header), spaced]))
     words += _LETTERS.findall(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))[1:]
     found = [unit for unit in map(named, words) if unit]
     return min(found, key=lambda unit: unit == CHANNELS, default=None)
+
+
+def rejoined(header: str) -> str:
+    """A header without the gap in "K Hz" or "mega-hertz", which would leave plain hertz."""
+    return _SPLIT_PREFIX.sub(r"\1", header)
 
 
 def split_cell(word: str) -> tuple[str, Unit | None]:

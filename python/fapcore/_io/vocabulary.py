@@ -53,7 +53,8 @@ _LABELS = (units.CHANNEL_COUNT,)  # only because "channel" is also an ordinary w
 _OTHER_MATTERS = (
     "max maximum actual measured obtained achieved lat latitude lon long longitude x y height "
     "power azimuth angle angular geographic geographical physical spatial ground time date width "
-    "bandwidth band count total error tolerance duplex list plan table group reuse owner note notes"
+    "bandwidth band count ratio margin total error tolerance duplex list plan table group reuse "
+    "owner note notes"
 )
 
 LINK = Term(
@@ -64,7 +65,8 @@ LINK = Term(
 )
 FIRST_LINK = Term(
     aliases="link1 a from source cella cell1 firstlink fromlink",
-    keys="a 1 i u one first 1st from source src origin serving server wanted left von",
+    keys="a 1 i u one first 1st from source src origin serving server wanted left von "
+    "interfered local primary",
     company=_THINGS,
     weak=_THINGS + " victim affected",
     quantities=_LABELS,
@@ -73,7 +75,8 @@ SECOND_LINK = Term(
     aliases="link2 b to target cellb cell2 secondlink tolink",
     keys="b 2 j v two second 2nd to target tgt dst dest destination neighbour neighbours neighbor "
     "neighbors neighbouring neighboring nbr ncell adjacent adj other peer partner interferer "
-    "interfering aggressor unwanted conflicting conflicts rx receiver right nach nachbar voisin",
+    "interfering aggressor unwanted conflicting conflicts rx receiver right nach nachbar voisin "
+    "interferes related remote secondary",
     company=_THINGS + " with",
     weak="victim affected",
     quantities=_LABELS,
@@ -81,9 +84,10 @@ SECOND_LINK = Term(
 THIRD_LINK = Term(aliases="link3", keys="c 3 third 3rd", company=_THINGS, quantities=_LABELS)
 SEPARATION = Term(
     aliases="sep gap spacing minseparation minimumseparation mingap",
-    keys="separation separations sep gap spacing offset guard guardband delta δ δf df diff "
-    "difference frequenzabstand kanalabstand mindestabstand ecart espacement separacion",
-    company=f"{_LEAST} {_FREQUENCY} {_CHANNEL} carrier band protection spectral constraint",
+    keys="separation separations sep gap spacing offset guard guardband delta δ δf df deltaf diff "
+    "difference apart protection frequenzabstand kanalabstand mindestabstand ecart espacement "
+    "separacion",
+    company=f"{_LEAST} {_FREQUENCY} {_CHANNEL} carrier band spectral constraint",
     weak="distance dist abstand distancia",
     quantities=_SPECTRAL,
 )
@@ -106,7 +110,7 @@ FREQUENCY = Term(
     keys=_FREQUENCY + " centre center",
     company=f"{_CHANNEL} assigned allocated planned proposed new old current present carrier tx "
     "transmit operating nominal available allowed usable candidate downlink dl uplink ul rf range "
-    "ranges central",
+    "ranges central list",
     weak=_CHANNEL,
     quantities=_SPECTRAL,
 )
@@ -127,6 +131,7 @@ STEP = Term(
     quantities=_SPECTRAL,
 )
 AVAILABLE = Term(
+    aliases="use use? ok ok?",
     keys="availability available avail usable useable allowed permitted free enabled",
     company="use y n yes",
     weak="status state",
@@ -184,7 +189,7 @@ def may_be_a_length(header: str) -> bool:
 @lru_cache(4096)
 def words_of(header: str) -> frozenset[str]:
     """A header's words in lower case, without accents and units: "minSep_kHz" has min and sep."""
-    text = unicodedata.normalize("NFKD", header[:_LONGEST])
+    text = unicodedata.normalize("NFKD", units.rejoined(header[:_LONGEST]))
     text = "".join(c for c in text if not unicodedata.combining(c))
     text = re.sub(r"(?i)[kmg]hz(?![a-z])", " ", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
@@ -199,7 +204,7 @@ def _parts(word: str) -> list[str] | None:
         return [word]
     for cut in range(len(word) - 1, 1, -1):
         head, tail = word[:cut], word[cut:]
-        if head in _known_words() and (len(tail) > 1 or tail in "abcf") and (rest := _parts(tail)):
+        if head in _known_words() and (len(tail) > 1 or tail in "abc") and (rest := _parts(tail)):
             return [head, *rest]
     return None
 
