@@ -63,6 +63,20 @@ def test_a_matrix_with_no_corner_cell_may_have_totals(saved):
     assert told(saved(text))[0] == read(saved(CLEAN))
 
 
+def test_the_labels_may_stand_on_top_only(saved):
+    assert read(saved("N,S,E\n0,2,1\n2,0,3\n1,3,0\n")) == read(saved(CLEAN))
+
+
+def test_an_empty_column_between_links_is_passed_over(saved):
+    assert read(saved(",N,,S,E\nN,0,,2,1\nS,2,,0,3\nE,1,,3,0\n")) == read(saved(CLEAN))
+
+
+def test_a_matrix_is_found_beside_a_sheet_of_prose(saved, workbook):
+    path = workbook(About=[["Read me"]], Data=[line.split(",") for line in CLEAN.splitlines()])
+    with pytest.warns(UserWarning, match="'About' is not read"):
+        assert read(path) == read(saved(CLEAN))
+
+
 def test_a_link_may_be_called_total(saved):
     problem, said = told(saved(CLEAN.replace("E", "Total")))
     assert problem.links == ("N", "S", "Total")

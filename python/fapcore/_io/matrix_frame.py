@@ -9,7 +9,7 @@ import numpy as np
 from fapcore._io.grid import Column, Grid, quote
 from fapcore._io.matrix_words import DEMAND, TOTALS, is_entry, margin, without_footnote
 from fapcore._io.numbers import is_number, readings
-from fapcore._io.split import HEAD_ROWS, is_value, skip_titles
+from fapcore._io.split import BLANKS, HEAD_ROWS, is_value, skip_titles
 from fapcore._io.units import split_cell
 from fapcore._model.ticks import Array
 
@@ -39,10 +39,12 @@ def is_matrix(grid: Grid) -> bool:
     if _header_row(grid) is not None:
         return True
     rows = _plain_rows(grid)
+    if _has_only_top_labels(rows):
+        return True
     width = rows.filled_width()
     if len(rows) > 3:
         return int((width > 3).sum()) > len(rows) / 2 or _is_triangle(rows)
-    if rows.column(np.arange(len(rows))).among("0", "0.0", "", "-", "–", "\u2014", "x").all():
+    if _has_empty_diagonal(rows):
         return True
     words = [rows.row(row) for row in range(len(rows))]
     is_square = (width == len(rows)).all() and all(is_number(w) for row in words for w in row)
@@ -62,6 +64,10 @@ def find_frame(grid: Grid) -> Frame:
 
 def _plain_frame(grid: Grid) -> Frame:
     rows = _plain_rows(grid)
+    labels = [str(row + 1) for row in range(len(rows))]
+    titles = grid[grid.line < rows.line[:1].sum()]
+    if _has_only_top_labels(rows):
+        labels, rows = rows[:1].filled()[2].distinct_labels(), rows[1:]
     size = len(rows)
     if not size:
         raise rows.error("there are no rows of numbers; export the matrix again")
@@ -74,8 +80,18 @@ def _plain_frame(grid: Grid) -> Frame:
     a, b, cells = rows.filled()
     if _is_pushed_left(rows, 0):
         b = b + a
-    captions = _texts(grid[grid.line < rows.line[0]]) + _texts(below)
-    return Frame([str(row + 1) for row in range(size)], rows, a, b, cells, captions)
+    return Frame(labels, rows, a, b, cells, _texts(titles) + _texts(below))
+
+
+def _has_empty_diagonal(rows: Grid) -> bool:
+    return bool(rows.column(np.arange(len(rows))).among("0", "0.0", *BLANKS).all())
+
+
+def _has_only_top_labels(rows: Grid) -> bool:
+    """Whether the columns have names and the rows none, as in a frame saved without its index."""
+    names = rows.row(0) if len(rows) > 2 else []
+    is_header = len(names) == len(rows) - 1 and not any(map(is_value, names))
+    return bool(names) and is_header and _has_empty_diagonal(rows[1:])
 
 
 def _plain_rows(grid: Grid) -> Grid:

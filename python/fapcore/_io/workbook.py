@@ -16,8 +16,9 @@ from fapcore._io.books.xls import Xls
 from fapcore._io.books.xlsx import Xlsx
 from fapcore._io.grid import END, Grid
 from fapcore._io.headers import keyword
+from fapcore._io.matrix_words import is_entry
 from fapcore._io.source import OLE_SIGNATURE, Source, after_reading, check_inflation
-from fapcore._io.split import find_row, is_value
+from fapcore._io.split import find_row
 
 FREQUENCY_SHEETS = ("frequencies", "frequency", "channels", "spectrum")
 _ERROR_TEXTS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
@@ -98,8 +99,8 @@ def choose_sheet(
         return [name for name in names if find_row(_look_at(source, name), wanted) is not None]
 
     visible = filled(False)
-    likely = having(is_header, visible)
-    if not likely and not having(_ends_in_value, visible):
+    likely = having(is_header, visible) or having(_has_values, visible)
+    if not likely:
         likely = [named] if named else having(is_header, filled(True))
     likely = likely or visible or filled(True)
     if not likely:
@@ -112,8 +113,8 @@ def choose_sheet(
     return read_sheet(source, likely[0])
 
 
-def _ends_in_value(row: list[str]) -> bool:
-    return is_value(row[-1])
+def _has_values(row: list[str]) -> bool:
+    return any(map(is_entry, filter(None, row)))
 
 
 def _listed(names: list[str]) -> str:
