@@ -20,19 +20,24 @@ else:
     flags = ["-O3", "-g0", "-ffp-contract=off"]
 
 # Cython writes its memoryview support once, into this module, instead of into every kernel.
+SHARED = "fapcore._kernels._cyutility"
 shared = Path(BUILD, "_cyutility.c")
 shared.parent.mkdir(parents=True, exist_ok=True)
 
+KERNELS = Path("fapcore", "_kernels")
+headers = sorted(KERNELS.rglob("*.h"))
+sources = {".".join(path.with_suffix("").parts): path for path in sorted(KERNELS.rglob("*.pyx"))}
+
 extensions = [
     Extension(
-        f"fapcore.{source.stem}",
+        name,
         [source.as_posix()],
-        include_dirs=["fapcore"],
-        depends=[header.as_posix() for header in Path("fapcore").glob("*.h")],
+        include_dirs=sorted({header.parent.as_posix() for header in headers}),
+        depends=[header.as_posix() for header in headers],
         extra_compile_args=flags,
         extra_link_args=SANITIZERS if CHECKED else [],
     )
-    for source in [shared, *sorted(Path("fapcore").glob("*.pyx"))]
+    for name, source in {SHARED: shared, **sources}.items()
 ]
 
 setup(
@@ -40,7 +45,7 @@ setup(
         extensions,
         include_path=["."],
         build_dir=BUILD,
-        shared_utility_qualified_name="fapcore._cyutility",
+        shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,

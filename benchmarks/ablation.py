@@ -15,12 +15,12 @@ import fapcore
 from benchmarks.instances import load
 from benchmarks.markdown import table
 from benchmarks.replanning import NEW_LINKS, without_last_links
-from fapcore._engine.model import Model
-from fapcore._engine.settings import Settings
+from fapcore._api.solve import run_method
+from fapcore._compile.compiled import CompiledProblem
+from fapcore._control.settings import Settings
 from fapcore._methods import catalogue
 from fapcore._methods.catalogue import Method
 from fapcore._search.parts import ALL_PARTS, AUTO_PARTS
-from fapcore._solve import run_method
 
 
 class Trial(NamedTuple):
@@ -61,7 +61,7 @@ class FixedWork(Method):
 
     work: float = 0
 
-    def default_work(self, model: Model) -> float:
+    def default_work(self, compiled: CompiledProblem) -> float:
         return self.work
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import fapcore
 from fapcore._methods.classic import tabu_limits
 from fapcore._model.evaluate import Assignment, plan_ticks
+from fapcore._model.instance import arrays_of
 
 
 class _Network(ctypes.Structure):
@@ -37,7 +38,7 @@ class AdjacencyTabu:
 
     def __init__(self, problem: fapcore.Problem) -> None:
         self._problem, self._search = problem, _library().tabu_search
-        arrays, pairs = problem._arrays, problem._arrays.pairs
+        arrays, pairs = arrays_of(problem), arrays_of(problem).pairs
         ends = np.concatenate([pairs.a, pairs.b])
         order = np.argsort(ends, kind="stable")
         columns = (
@@ -64,4 +65,4 @@ class AdjacencyTabu:
             ctypes.c_double(share),
             ctypes.byref(change),
         )
-        return made, change.value / 10**self._problem._arrays.decimals
+        return made, change.value / 10 ** arrays_of(self._problem).decimals

@@ -3,15 +3,16 @@
 import fapcore
 from benchmarks.instances import load
 from benchmarks.tracking import tracked
+from fapcore._model.instance import arrays_of
 
 NEW_LINKS = 20
 
 
 def without_last_links(problem: fapcore.Problem, count: int) -> fapcore.Problem:
     """A tactical scenario without the links of the highest numbers."""
-    labels, pairs = problem.links, problem._arrays.pairs
+    labels, pairs = problem.links, arrays_of(problem).pairs
     kept = dict.fromkeys(sorted(labels, key=int)[:-count])
-    separations = pairs.distance / 10**problem._arrays.decimals
+    separations = pairs.distance / 10 ** arrays_of(problem).decimals
     rows = [
         (labels[a], labels[b], separation)
         for a, b, separation in zip(pairs.a, pairs.b, separations, strict=True)

@@ -11,15 +11,15 @@ import numpy as np
 import fapcore
 from benchmarks.instances import load
 from benchmarks.tracking import tracked
-from fapcore._engine.budget import Budget, Meter
-from fapcore._engine.settings import usable_cores
+from fapcore._control.budget import Budget, Meter
+from fapcore._control.settings import usable_cores
 
 _SECONDS, _ROUNDS = 5, 8
 _load = cache(load)
 
 
 def _work(meter: Meter) -> int:
-    return meter.work + (meter.turn.overtime if meter.turn else 0)
+    return meter.work + (meter.token.overtime if meter.token else 0)
 
 
 def search_rates(instance: str, workers: int, seed: int) -> tuple[float, float]:

@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 
 import fapcore
-from fapcore._engine.budget import ENDLESS
-from fapcore._engine.model import Model
+from fapcore._compile.compiled import CompiledProblem
+from fapcore._control.budget import ENDLESS
 
 
 @dataclass
@@ -110,23 +110,23 @@ def _add(builder, kind, links, d, w, f, rng, unit):
     return [((a,), lambda x: x != f, w if kind == "price" else None)]
 
 
-def random_values(model, rng):
-    draws = rng.random(model.variables.allowed.shape) * model.variables.allowed
+def random_values(compiled, rng):
+    draws = rng.random(compiled.variables.allowed.shape) * compiled.variables.allowed
     return draws.argmax(axis=1).astype(np.int32)
 
 
 def random_state(problem, seed=0):
     """A compiled problem, and a state on a random plan for it."""
-    model, rng = Model(problem), np.random.default_rng(seed)
-    state = model.new_state(rng)
-    state.assign(model.everything, random_values(model, rng))
+    compiled, rng = CompiledProblem(problem), np.random.default_rng(seed)
+    state = compiled.new_state(rng)
+    state.assign(compiled.everything, random_values(compiled, rng))
     state.commit()
-    return model, state
+    return compiled, state
 
 
-def state_on(model, values, seed=0):
-    state = model.new_state(np.random.default_rng(seed))
-    state.assign(model.everything, np.array(values, np.int32))
+def state_on(compiled, values, seed=0):
+    state = compiled.new_state(np.random.default_rng(seed))
+    state.assign(compiled.everything, np.array(values, np.int32))
     state.commit()
     return state
 

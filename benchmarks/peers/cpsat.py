@@ -7,7 +7,8 @@ from typing import Any
 import fapcore
 from benchmarks.peers.costs import whole_costs
 from benchmarks.peers.trials import Log, Trace, Trial, trace_of
-from fapcore._model.tables import Kind
+from fapcore._model.instance import arrays_of
+from fapcore._model.penalties import Kind
 
 
 def prepare(problem: fapcore.Problem, trial: Trial) -> Callable[[], object]:
@@ -40,7 +41,7 @@ def read_trace(problem: fapcore.Problem, log: Log) -> Trace:
 
 
 def _build(problem: fapcore.Problem, cp_model: Any) -> tuple[Any, list[Any]]:
-    arrays, model, domain = problem._arrays, cp_model.CpModel(), cp_model.Domain
+    arrays, model, domain = arrays_of(problem), cp_model.CpModel(), cp_model.Domain
     domains = [domain.from_values(arrays.spectrum[mask].tolist()) for mask in arrays.domains]
     frequency = [model.new_int_var_from_domain(domains[d], "") for d in arrays.domain_of]
     costs = []

@@ -10,10 +10,10 @@ import numpy as np
 import fapcore
 from benchmarks.peers.costs import whole_costs
 from benchmarks.peers.trials import Log, Trace, Trial, trace_of
-from fapcore._engine.variables import find_variables
-from fapcore._model.tables import Kind
+from fapcore._compile.variables import find_variables
+from fapcore._model.instance import arrays_of
+from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
-from fapcore._model.validate import worst_cost
 
 _FIRST_PLAN_BY_TREE_SEARCH = -4  # the default of toulbar2's own command line
 
@@ -21,7 +21,7 @@ _FIRST_PLAN_BY_TREE_SEARCH = -4  # the default of toulbar2's own command line
 def prepare(problem: fapcore.Problem, trial: Trial) -> Callable[[], object]:
     import pytoulbar2
 
-    forbidden = int(worst_cost(problem._arrays)) + 1
+    forbidden = int(arrays_of(problem).worst_cost) + 1
     network = pytoulbar2.CFN(forbidden, vns=_FIRST_PLAN_BY_TREE_SEARCH, seed=trial.seed, verbose=0)
     var_of, ticks = _encode(problem)
     for var, size in sorted({var: len(f) for var, f in zip(var_of, ticks, strict=True)}.items()):
@@ -56,7 +56,7 @@ def read_trace(problem: fapcore.Problem, log: Log) -> Trace:
 
 def _encode(problem: fapcore.Problem) -> tuple[list[int], list[Array]]:
     """Each link's variable, and its frequency for each value of that variable."""
-    variables, spectrum = find_variables(problem._arrays), problem._arrays.spectrum
+    variables, spectrum = find_variables(arrays_of(problem)), arrays_of(problem).spectrum
     places = np.argsort(variables.links)
     var_of = variables.var_of[places].tolist()
     columns = variables.columns[variables.layout[places]]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import fapcore
 from benchmarks.instances import GENERATED, load
+from fapcore._model.instance import arrays_of
 
 OURS = ("auto", "dcts", "dcsa")
 PEERS = ("toulbar2", "cpsat")
@@ -83,7 +84,7 @@ def append_outcome(path: Path, trial: Trial, outcome: Outcome) -> None:
 
 def trace_of(problem: fapcore.Problem, plans: list[tuple[float, list[int]]]) -> Trace:
     """Score plans, each given as every link's frequency in ticks, with the one evaluator."""
-    unit, trace = 10**problem._arrays.decimals, []
+    unit, trace = 10 ** arrays_of(problem).decimals, []
     for seconds, ticks in plans:
         plan = {link: tick / unit for link, tick in zip(problem.links, ticks, strict=True)}
         scored = fapcore.evaluate(problem, plan)

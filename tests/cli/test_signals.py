@@ -37,7 +37,7 @@ _base.Future.set_result = lambda *args: (time.sleep(0.2), set_result(*args))
 
 SIGNAL_IN_A_FINALIZER = """
 import signal, weakref
-from fapcore._engine.run import Run
+from fapcore._control.run import Run
 report = Run.report
 def reporting(run):
     if run.best:

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import fapcore
-from fapcore._blocks import gather_blocks
-from fapcore._engine.tiling import lay_tiles, narrow_weights
-from fapcore._tiled_sweeps import TiledSweeps
+from fapcore._compile.tiling import lay_tiles, narrow_weights
+from fapcore._kernels.tuned.blocks import gather_blocks
+from fapcore._kernels.tuned.tiled_sweeps import TiledSweeps
 from small_problems import advance, random_case, random_state, state_on
 
 SOFT = ("shortfall", "count", "gap", "channel", "price")
@@ -18,12 +18,12 @@ def case_of(seed, kinds=(*SOFT, "hard", "fixed"), heavy=1):
     return random_case(seed, links, frequencies, 6 * links, kinds, heavy, widest)
 
 
-def annealer(model, state, members=None, vector=True, swaps=3):
-    members = model.everything if members is None else members
-    tiling = lay_tiles(model, narrow_weights(model), members)
+def annealer(compiled, state, members=None, vector=True, swaps=3):
+    members = compiled.everything if members is None else members
+    tiling = lay_tiles(compiled, narrow_weights(compiled), members)
     sweeps = TiledSweeps(state, tiling, vector)
     sweeps.swaps, sweeps.rest = swaps, 5
-    sweeps.set_temperature(model.typical / 2)
+    sweeps.set_temperature(compiled.typical / 2)
     return tiling, sweeps
 
 
@@ -31,19 +31,19 @@ def annealer(model, state, members=None, vector=True, swaps=3):
 @pytest.mark.parametrize("seed", range(16))
 def test_the_tiled_table_prices_every_move_as_the_state_does(seed, vector):
     case = case_of(seed, SOFT, heavy=1000 if seed % 3 == 0 else 1)
-    model, state = random_state(case.problem, seed)
-    tiling, sweeps = annealer(model, state, vector=vector)
+    compiled, state = random_state(case.problem, seed)
+    tiling, sweeps = annealer(compiled, state, vector=vector)
     start = state.values
-    advance(sweeps.start(model.everything), 500)
+    advance(sweeps.start(compiled.everything), 500)
     sweeps.stop()
     assert (state.values != start).any()
     scale, prices = tiling.weights.scale, sweeps.table.prices()
-    cells = state_on(model, state.values).cells[tiling.order]
-    allowed = model.variables.allowed[tiling.order]
+    cells = state_on(compiled, state.values).cells[tiling.order]
+    allowed = compiled.variables.allowed[tiling.order]
     assert (prices[allowed] * scale == cells[allowed]).all()
     assert (prices[~allowed] == -1).all()
-    plan = model.plan(state.values).tolist()
-    assert model.figures(sweeps.table.cost * scale, state.values) == case.score(plan)
+    plan = compiled.plan(state.values).tolist()
+    assert compiled.figures(sweeps.table.cost * scale, state.values) == case.score(plan)
 
 
 def test_both_cell_widths_are_exercised():
@@ -55,29 +55,29 @@ def test_both_cell_widths_are_exercised():
 def test_rounded_weights_guide_both_paths_alike_and_leave_the_state_exact(seed):
     case, plans = case_of(seed, heavy=10**9 + 7 if seed % 2 else 1), []
     for vector in True, False:
-        model, state = random_state(case.problem, seed)
-        tiling, sweeps = annealer(model, state, vector=vector)
+        compiled, state = random_state(case.problem, seed)
+        tiling, sweeps = annealer(compiled, state, vector=vector)
         before = state.cost
-        advance(sweeps.start(model.everything), 600)
+        advance(sweeps.start(compiled.everything), 600)
         sweeps.stop()
-        assert ((sweeps.table.prices() >= 0) == model.variables.allowed[tiling.order]).all()
-        assert (state.cells == state_on(model, state.values).cells).all()
+        assert ((sweeps.table.prices() >= 0) == compiled.variables.allowed[tiling.order]).all()
+        assert (state.cells == state_on(compiled, state.values).cells).all()
         plans.append(state.values.tolist())
         state.rewind()
-        assert model.figures(state.cost, state.values) == case.score(model.plan(state.values))
+        assert compiled.figures(state.cost, state.values) == case.score(compiled.plan(state.values))
         assert state.cost < before
     assert plans[0] == plans[1]
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_only_the_scope_moves_and_only_within_its_window(seed):
-    model, state = random_state(fapcore.generate(50, 40, seed=seed, degree=30), seed)
-    low, high = (np.full(model.size, edge, np.int32) for edge in (11, 27))
+    compiled, state = random_state(fapcore.generate(50, 40, seed=seed, degree=30), seed)
+    low, high = (np.full(compiled.size, edge, np.int32) for edge in (11, 27))
     state.confine(low, high)
-    state.assign(model.everything, low)
+    state.assign(compiled.everything, low)
     state.commit()
-    _, sweeps = annealer(model, state, members=model.everything[10:], swaps=0)
-    advance(sweeps.start(model.everything[::2].copy()), 500)
+    _, sweeps = annealer(compiled, state, members=compiled.everything[10:], swaps=0)
+    advance(sweeps.start(compiled.everything[::2].copy()), 500)
     sweeps.stop()
     moved = np.flatnonzero(state.values != 11)
     assert len(moved) > 10
@@ -88,11 +88,11 @@ def test_only_the_scope_moves_and_only_within_its_window(seed):
 @pytest.mark.parametrize("swaps", [0, 4])
 def test_plans_are_visited_as_often_as_their_costs_say(swaps):
     pairs = [(a, b, 1 + (a + b) % 2) for a, b in itertools.combinations(range(5), 2)]
-    model, state = random_state(fapcore.Problem.from_constraints(pairs, range(4)))
-    costs = np.array([state_on(model, p).cost for p in itertools.product(range(4), repeat=5)])
-    tiling, sweeps = annealer(model, state, swaps=swaps)
-    sweeps.rest, temperature = 0, model.typical / 2
-    sweeps.start(model.everything).set_temperature(temperature)
+    compiled, state = random_state(fapcore.Problem.from_constraints(pairs, range(4)))
+    costs = np.array([state_on(compiled, p).cost for p in itertools.product(range(4), repeat=5)])
+    tiling, sweeps = annealer(compiled, state, swaps=swaps)
+    sweeps.rest, temperature = 0, compiled.typical / 2
+    sweeps.start(compiled.everything).set_temperature(temperature)
     seen = {}  # by sweep: counting by move would favour the plans that allow many
     while len(seen) < 30_000:
         advance(sweeps, 1)
@@ -105,18 +105,18 @@ def test_plans_are_visited_as_often_as_their_costs_say(swaps):
 
 def test_a_search_of_members_that_pay_nothing_ends():
     problem = fapcore.Problem.from_constraints([(0, 1, 2), (1, 2, 9), (0, 2, 9)], range(4))
-    model, state = random_state(problem)
-    _, sweeps = annealer(model, state, members=model.everything[:2])
-    assert advance(sweeps.start(model.everything), 1000) < 1000
+    compiled, state = random_state(problem)
+    _, sweeps = annealer(compiled, state, members=compiled.everything[:2])
+    assert advance(sweeps.start(compiled.everything), 1000) < 1000
     sweeps.stop()
     assert abs(state.values[0] - state.values[1]) >= 2
-    assert sweeps.start(model.everything[2:]).finished
+    assert sweeps.start(compiled.everything[2:]).finished
 
 
 @pytest.mark.parametrize("kind", ["duplex", "triple"])
 def test_merged_links_and_triples_take_no_tiles(kind):
     tiled = [
-        random_state(random_case(1, 60, 12, 900, kinds).problem)[0].tiling is not None
+        tiling_of(random_state(random_case(1, 60, 12, 900, kinds).problem)[0]) is not None
         for kinds in (["count"], ["count"] * 50 + [kind])
     ]
     assert tiled == [True, False]

@@ -3,10 +3,10 @@ import pytest
 
 import fapcore
 from fapcore import BacktrackingParams, GreedyParams
-from fapcore._engine.model import Model
+from fapcore._basic.orders import link_order
+from fapcore._basic.params import CHOICES, LINK_ORDERS
+from fapcore._compile.compiled import CompiledProblem
 from fapcore._methods.catalogue import METHODS
-from fapcore._methods.orders import link_order
-from fapcore._params import CHOICES, LINK_ORDERS
 from small_problems import KINDS, crowded, random_case
 
 
@@ -87,7 +87,9 @@ def order_of(name, **settings):
     problem = fapcore.Problem.from_constraints(
         constraints, range(50), links=["a", "b", "c", "d", "e"]
     )
-    order = link_order(Model(problem), GreedyParams(name, **settings), np.random.default_rng(0))
+    order = link_order(
+        CompiledProblem(problem), GreedyParams(name, **settings), np.random.default_rng(0)
+    )
     return "".join(problem.links[link] for link in order)
 
 

@@ -5,10 +5,10 @@ import pytest
 
 import fapcore
 from fapcore import AnnealingParams, DCParams, GreedyParams, TabuParams
-from fapcore._engine.budget import Budget
-from fapcore._engine.model import Model
-from fapcore._engine.run import Run
-from fapcore._engine.settings import Settings
+from fapcore._compile.compiled import CompiledProblem
+from fapcore._control.budget import Budget
+from fapcore._control.run import Run
+from fapcore._control.settings import Settings
 from fapcore._methods.bands import rebalance, split_spectrum
 from fapcore._methods.classic import ClassicAnnealing, ClassicTabu
 from fapcore._methods.divide import assign_frequencies, improve_bands, place_links
@@ -34,8 +34,10 @@ SEARCHES = [
 ]
 
 
-def budget_for(model, **options):
-    return Budget.of(Run(model.problem, Settings(seed=1, **options), "test", "interference"), model)
+def budget_for(compiled, **options):
+    return Budget.of(
+        Run(compiled.problem, Settings(seed=1, **options), "test", "interference"), compiled
+    )
 
 
 @pytest.mark.parametrize("solver", [fapcore.solve_dcts, fapcore.solve_dcsa, fapcore.solve_hybrid])
@@ -54,8 +56,8 @@ def test_the_result_has_the_eight_stages_with_falling_costs(solver, preset):
 @pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_local_phase_keeps_links_in_their_bands_and_never_loses(search, workers, seed):
-    model, state = random_state(random_case(seed, 30, 16, 90).problem, seed)
-    bands, before = split_spectrum(model, 4, "count"), state.cost
+    compiled, state = random_state(random_case(seed, 30, 16, 90).problem, seed)
+    bands, before = split_spectrum(compiled, 4, "count"), state.cost
     band = bands.holding(state.values)
 
     class Watched:
@@ -65,21 +67,23 @@ def test_a_local_phase_keeps_links_in_their_bands_and_never_loses(search, worker
             assert len(set(band[scope])) == 1
             assert (np.delete(own.values, scope) == others).all()
 
-    improve_bands(state, bands, Watched(), budget_for(model, workers=workers))
+    improve_bands(state, bands, Watched(), budget_for(compiled, workers=workers))
     assert (bands.holding(state.values) == band).all()
     assert state.cost < before
 
 
 def test_bands_have_equal_counts_or_equal_widths():
-    model = Model(fapcore.Problem.from_constraints([(0, 1, 1)], [0, 1, 2, 3, 4, 5, 50, 100]))
-    assert split_spectrum(model, 4, "count").borders.tolist() == [0, 2, 4, 6, 8]
-    assert split_spectrum(model, 4, "width").borders.tolist() == [0, 6, 7, 8]  # one was empty
+    compiled = CompiledProblem(
+        fapcore.Problem.from_constraints([(0, 1, 1)], [0, 1, 2, 3, 4, 5, 50, 100])
+    )
+    assert split_spectrum(compiled, 4, "count").borders.tolist() == [0, 2, 4, 6, 8]
+    assert split_spectrum(compiled, 4, "width").borders.tolist() == [0, 6, 7, 8]  # one was empty
 
 
 def test_rebalancing_shifts_the_borders_to_equal_loads():
-    model = Model(fapcore.Problem.from_constraints([], range(8), links=range(8)))
+    compiled = CompiledProblem(fapcore.Problem.from_constraints([], range(8), links=range(8)))
     values = np.array([0, 0, 1, 1, 2, 2, 5, 7], np.int32)
-    bands = rebalance(split_spectrum(model, 4, "count"), values)
+    bands = rebalance(split_spectrum(compiled, 4, "count"), values)
     assert np.bincount(bands.holding(values)).tolist() == [2, 2, 2, 2]
 
 
@@ -124,18 +128,18 @@ def test_the_first_plan_is_the_published_one(rule, seed):
     rng = np.random.default_rng(seed)
     frequencies = np.sort(rng.choice(200, 12, replace=False))
     upper = np.triu(rng.integers(1, 90, (14, 14)) * (rng.random((14, 14)) < 0.3), 1)
-    model = Model(fapcore.Problem.from_matrix(upper, frequencies, penalty="shortfall"))
+    compiled = CompiledProblem(fapcore.Problem.from_matrix(upper, frequencies, penalty="shortfall"))
     state, bands, budget = (
-        model.new_state(rng),
-        split_spectrum(model, 4, "count"),
-        budget_for(model),
+        compiled.new_state(rng),
+        split_spectrum(compiled, 4, "count"),
+        budget_for(compiled),
     )
-    band = place_links(state, bands, model.everything, rule, budget)
-    assign_frequencies(state, bands, band, model.everything, "smallest", budget)
+    band = place_links(state, bands, compiled.everything, rule, budget)
+    assign_frequencies(state, bands, band, compiled.everything, "smallest", budget)
     expected = plain_first_plan(
         (upper + upper.T).tolist(), frequencies.reshape(4, 3).tolist(), rule
     )
-    assert (band.tolist(), model.plan(state.values).tolist()) == expected
+    assert (band.tolist(), compiled.plan(state.values).tolist()) == expected
 
 
 def test_solo_searches_start_from_the_plan_of_stages_one_to_three():

@@ -1,7 +1,7 @@
 import pytest
 
 from fapcore import InputError, Problem, evaluate
-from io_samples import every_type
+from sample_files import every_type
 
 ROWS = [("a", "b", 4, 2), ("b", "c", 2, 0.5)]
 PLAN = {"a": 1, "b": 2, "c": 2}

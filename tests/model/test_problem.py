@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fapcore import InputError, Problem
+from fapcore._model.instance import arrays_of
 from fapcore._model.ticks import from_ticks, to_ticks
-from io_samples import every_type
+from sample_files import every_type
 
 ROWS = [(0, 1, 2), (0, 2, 3), (1, 2, 1)]
 MATRIX = [[0, 2, 3], [2, 0, 1], [3, 1, 0]]
@@ -72,7 +73,7 @@ def test_a_problem_does_not_follow_changes_to_its_inputs():
 def test_a_pickled_problem_is_equal_and_still_read_only():
     copy = pickle.loads(pickle.dumps(every_type()))
     assert (copy, hash(copy), copy.name) == (every_type(), hash(every_type()), "every type")
-    assert not copy._arrays.pairs.distance.flags.writeable
+    assert not arrays_of(copy).pairs.distance.flags.writeable
 
 
 @pytest.mark.parametrize(

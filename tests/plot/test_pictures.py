@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import fapcore
 from fapcore import plot
-from fapcore._compare import Comparison, Trial
+from fapcore._comparison import Comparison, Trial
 from fapcore.plot._canvas import as_svg
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fapcore
-from fapcore._chains import Chains
-from fapcore._fusion import Fusion
+from fapcore._kernels.tuned.chains import Chains
+from fapcore._kernels.tuned.fusion import Fusion
 from small_problems import advance, random_case, random_state, state_on
 
 
@@ -38,12 +38,12 @@ def test_so_does_a_chain_of_priced_gaps():
 @pytest.mark.parametrize("seed", range(20))
 def test_a_tree_with_no_other_pairs_is_placed_at_its_optimum(seed):
     case = random_case(seed, 5, 6, 4, kinds=("gap", "price"))
-    model, state = random_state(case.problem, seed)
-    if model.ties:
-        chains = Chains(Fusion(state), model.ties).start(model.ties.tied)
+    compiled, state = random_state(case.problem, seed)
+    if compiled.ties:
+        chains = Chains(Fusion(state), compiled.ties).start(compiled.ties.tied)
         advance(chains, 3000)
         chains.stop()
-        loose = np.setdiff1d(model.everything, model.ties.tied)
+        loose = np.setdiff1d(compiled.everything, compiled.ties.tied)
         state.assign(loose, state.cells[loose].argmin(axis=1).astype(np.int32))
-        assert model.figures(state.cost, state.values) == case.optimum()
-        assert (state.cells == state_on(model, state.values).cells).all()
+        assert compiled.figures(state.cost, state.values) == case.optimum()
+        assert (state.cells == state_on(compiled, state.values).cells).all()

@@ -4,24 +4,24 @@ import numpy as np
 import pytest
 
 import fapcore
-from fapcore._engine.budget import Budget
-from fapcore._engine.run import Run
-from fapcore._engine.settings import Settings
-from fapcore._repair import Repair
+from fapcore._control.budget import Budget
+from fapcore._control.run import Run
+from fapcore._control.settings import Settings
+from fapcore._kernels.tuned.repair import Repair
+from fapcore._kernels.tuned.surcharges import Surcharges
 from fapcore._search.anneal import anneal
-from fapcore._search.bench import Bench
-from fapcore._search.core import Core
+from fapcore._search.critical import CriticalLinks
 from fapcore._search.ladder import Ladder
-from fapcore._surcharges import Surcharges
+from fapcore._search.local_search import LocalSearch
 from small_problems import advance, random_state, state_on
 
 CROWD, FRINGE = 40, 24
 
 
 def bench_on(problem, seed):
-    model, state = random_state(problem, seed)
-    budget = Budget.of(Run(problem, Settings(seed=seed), "auto", "interference"), model)
-    return Bench(model, state, np.random.default_rng(seed), model.everything), budget
+    compiled, state = random_state(problem, seed)
+    budget = Budget.of(Run(problem, Settings(seed=seed), "auto", "interference"), compiled)
+    return LocalSearch(compiled, state, np.random.default_rng(seed), compiled.everything), budget
 
 
 def crowd_with_fringe():
@@ -54,25 +54,25 @@ def test_an_anneal_in_which_nothing_froze_changes_no_schedule():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_core_leaves_out_the_fringe_which_goes_back_at_no_cost(seed):
-    bench, budget = bench_on(crowd_with_fringe(), seed)
-    bench.core = Core()
+    local, budget = bench_on(crowd_with_fringe(), seed)
+    local.critical = CriticalLinks()
     for _ in range(3):
-        anneal(bench, bench.ladder(budget).melted, budget.part(work=2e7))
-    links = np.array(bench.model.problem.links)
-    assert sorted(links[bench.core.members]) == list(range(CROWD))
-    assert not bench.state.payments()[links >= CROWD].any()
-    assert bench.state.cost == state_on(bench.model, bench.state.values).cost
-    assert np.any(bench.known_ladder.frozen)
-    assert (pickle.loads(pickle.dumps(bench.core)).members == bench.core.members).all()
+        anneal(local, local.ladder(budget).melted, budget.part(work=2e7))
+    links = np.array(local.compiled.problem.links)
+    assert sorted(links[local.critical.members]) == list(range(CROWD))
+    assert not local.state.payments()[links >= CROWD].any()
+    assert local.state.cost == state_on(local.compiled, local.state.values).cost
+    assert np.any(local.known_ladder.frozen)
+    assert (pickle.loads(pickle.dumps(local.critical)).members == local.critical.members).all()
 
 
 def first_move_and_best_move(seed, candidates):
-    model, state = random_state(crowd_with_fringe(), seed)
+    compiled, state = random_state(crowd_with_fringe(), seed)
     before, prices = state.cost, state.cells[:, :12]
-    best = (prices[model.everything, state.values] - prices.min(axis=1)).max()
+    best = (prices[compiled.everything, state.values] - prices.min(axis=1)).max()
     repair = Repair(Surcharges(state))
     repair.limit, repair.tenure, repair.candidates = 9, 1, candidates
-    advance(repair.start(model.everything), 1)
+    advance(repair.start(compiled.everything), 1)
     return before - state.cost, best
 
 

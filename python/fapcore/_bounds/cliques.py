@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._cliques import CliqueFinder, least_span
-from fapcore._model.tables import Arrays, Kind, Pairs
+from fapcore._kernels.bounds.cliques import CliqueFinder, least_span
+from fapcore._model.arrays import Arrays
+from fapcore._model.families.pairs import Pairs
+from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 
 _LEVELS = 6

@@ -8,10 +8,16 @@ from functools import cache
 import numpy as np
 
 from fapcore._bounds.cliques import Clique, find_cliques, separations
-from fapcore._model.problem import Problem, check_problem
-from fapcore._model.tables import Arrays, Kind, Pairs
+from fapcore._model.arrays import Arrays
+from fapcore._model.families.pairs import Pairs
+from fapcore._model.instance import (
+    Instance,
+    arrays_of,
+    check_problem,
+)
+from fapcore._model.labels import Label
+from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array, distinct, from_ticks
-from fapcore._model.validate import Label, cost_decimals
 
 THOROUGH = 60_000_000  # work for the cliques
 
@@ -65,32 +71,34 @@ class Bounds:
     obstacles: tuple[Obstacle, ...]
 
 
-def lower_bounds(problem: Problem) -> Bounds:
+def lower_bounds(problem: Instance) -> Bounds:
     """Sound lower bounds from cliques of links, demands and fixed frequencies."""
     check_problem(problem)
     return find_bounds(problem, THOROUGH)
 
 
-def find_bounds(problem: Problem, work: int) -> Bounds:
+def find_bounds(problem: Instance, work: int) -> Bounds:
     """The bounds that about `work` of searching for cliques gives."""
-    arrays = problem._arrays
+    arrays = arrays_of(problem)
     pairs = separations(arrays)
     cliques = list(find_cliques(problem.num_links, pairs, work))
-    fixed = distinct(arrays.holds.frequency[arrays.holds.hard])
+    fixed = distinct(arrays.present.frequency[arrays.present.hard])
     span = max([int(np.ptp(fixed)) if len(fixed) else 0, *(clique.span for clique in cliques)])
     order = max([1, len(fixed), *(len(clique.links) for clique in cliques)])
     obstacles, cost = _obstacles(problem, pairs, cliques) if len(arrays.spectrum) else ([], 0)
-    cost += _prices_always_paid(arrays) * _step(arrays)
+    cost += _prices_always_paid(arrays) * arrays.scale.step
     return Bounds(
         from_ticks(span, arrays.decimals),
         order,
-        from_ticks(cost, cost_decimals(arrays)),
+        from_ticks(cost, arrays.scale.cost_decimals),
         tuple(obstacles),
     )
 
 
-def _obstacles(problem: Problem, pairs: Pairs, cliques: list[Clique]) -> tuple[list[Obstacle], int]:
-    arrays = problem._arrays
+def _obstacles(
+    problem: Instance, pairs: Pairs, cliques: list[Clique]
+) -> tuple[list[Obstacle], int]:
+    arrays = arrays_of(problem)
 
     @cache
     def room(domains: frozenset[int], gap: int) -> tuple[int, int]:
@@ -102,7 +110,7 @@ def _obstacles(problem: Problem, pairs: Pairs, cliques: list[Clique]) -> tuple[l
         gap = int(pairs.distance[clique.rows].min())
         width, capacity = room(frozenset(arrays.domain_of[clique.links].tolist()), gap)
         if clique.span > width or len(clique.links) > capacity:
-            cost = _least_cost(pairs.take(clique.rows), clique, width, capacity, _step(arrays))
+            cost = _least_cost(pairs.take(clique.rows), clique, width, capacity, arrays.scale.step)
             found.append((cost, clique, width, gap, capacity))
 
     obstacles, total, taken = [], 0, np.zeros(problem.num_links, np.bool_)
@@ -114,7 +122,7 @@ def _obstacles(problem: Problem, pairs: Pairs, cliques: list[Clique]) -> tuple[l
                 from_ticks(t, arrays.decimals) for t in (clique.span, width, gap)
             )
             labels = tuple(problem.links[link] for link in clique.links)
-            price = from_ticks(cost, cost_decimals(arrays))
+            price = from_ticks(cost, arrays.scale.cost_decimals)
             obstacles.append(Obstacle(labels, needed, available, least, capacity, price))
     return obstacles, total
 
@@ -145,16 +153,7 @@ def _least_cost(rows: Pairs, clique: Clique, width: int, capacity: int, step: in
 
 
 def _prices_always_paid(arrays: Arrays) -> int:
-    holds, spectrum = arrays.holds, arrays.spectrum
-    if not len(spectrum):
+    present = arrays.present
+    if not len(arrays.spectrum):
         return 0
-    column = np.searchsorted(spectrum, holds.frequency).clip(max=len(spectrum) - 1)
-    usable = (spectrum[column] == holds.frequency) & arrays.domains[
-        arrays.domain_of[holds.link], column
-    ]
-    return int(holds.weight[~usable].sum())
-
-
-def _step(arrays: Arrays) -> int:
-    """The cost ticks in one weight tick."""
-    return int(10 ** (cost_decimals(arrays) - arrays.weight_decimals))
+    return int(present.weight[~arrays.allows(present.link, present.frequency)].sum())

@@ -8,12 +8,13 @@ from typing import Any
 import click
 
 import fapcore
+import fapcore._words as words
 from fapcore._cli import options, terminal
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.program import HARD_VIOLATIONS, end
-from fapcore._io.source import naming
+from fapcore._files.source import naming
 from fapcore._model.audit import audit
-from fapcore._report import words
+from fapcore._model.evaluate import is_clean
 from fapcore._report.mismatches import as_violation, broken_table, mismatch_sentences
 from fapcore._report.page import check_report_path, write_report
 
@@ -54,7 +55,7 @@ def command(
         check_report_path(report)
         write_report(report, problem, assignment)
     scored, violations = found.scored, found.scored.violations()
-    clean = words.is_clean(violations) and not found.mismatches
+    clean = is_clean(violations) and not found.mismatches
     total = len(found.mismatches) + len(violations)
     room = total if everything else top
     mismatches = found.mismatches[:room]

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
-from fapcore._engine.courier import dask_threads
+from fapcore._cluster.courier import dask_threads
 from fapcore._errors import InputError
 
 _TIMEOUT = 3  # seconds

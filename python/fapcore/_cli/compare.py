@@ -14,8 +14,8 @@ from fapcore._cli.cluster import connected
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.interrupts import INTERRUPTS
 from fapcore._errors import InputError
-from fapcore._io.sheets import check_table_path
-from fapcore._report.words import measure
+from fapcore._tables.sheets import check_table_path
+from fapcore._words import measure
 from fapcore.plot._canvas import check_picture_path, save_picture
 
 
@@ -51,6 +51,7 @@ def command(
     """
     reader = Reader.take(given)
     problems = [reader.problem(instance) for instance in instances]
+    reader.finish()
     refuse_overwriting(reader.files(*instances), output, plot)
     if output:
         check_table_path(output)

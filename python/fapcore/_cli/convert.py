@@ -10,8 +10,8 @@ import click
 import fapcore
 from fapcore._cli import options, terminal
 from fapcore._cli.files import Reader, refuse_overwriting
-from fapcore._io.atomic import is_stream
-from fapcore._report.words import size
+from fapcore._files.atomic import is_stream
+from fapcore._words import size
 
 
 @click.command("convert")

@@ -10,14 +10,14 @@ from typing import Any
 
 import fapcore
 from fapcore._errors import InputError
-from fapcore._io import calma
-from fapcore._io.atomic import is_stream
-from fapcore._io.choices import Choices
-from fapcore._io.plan_table import LAYOUT as PLAN
-from fapcore._io.plan_table import in_unit_of
-from fapcore._io.source import naming
-from fapcore._io.tactical import frequency_file
-from fapcore._model.validate import Label
+from fapcore._files.atomic import is_stream
+from fapcore._files.source import naming
+from fapcore._formats import calma
+from fapcore._formats.plans.table import LAYOUT as PLAN
+from fapcore._formats.plans.table import in_unit_of
+from fapcore._formats.tactical import frequency_file
+from fapcore._model.labels import Label
+from fapcore._tables.choices import Choices
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import click
 import fapcore
 from fapcore._cli.convert import save_problem
 from fapcore._cli.options import PATH, option
-from fapcore._io.sheets import check_table_path
-from fapcore._io.writing import SUFFIXES
+from fapcore._formats.writing import SUFFIXES
+from fapcore._tables.sheets import check_table_path
 
 
 @click.command("generate", context_settings={"show_default": True})

@@ -11,7 +11,7 @@ import fapcore
 from fapcore._cli import options, terminal
 from fapcore._cli.files import Reader
 from fapcore._model.metrics import Metrics
-from fapcore._report.words import Facts, bound_facts, number, reading_facts, reading_members
+from fapcore._words import Facts, bound_facts, number, reading_facts, reading_members
 
 
 @click.command("info")

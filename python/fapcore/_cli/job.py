@@ -10,19 +10,19 @@ from pathlib import Path
 from typing import Any
 
 import fapcore
+import fapcore._words as words
+from fapcore._api.result import Result
 from fapcore._cli import terminal
 from fapcore._cli.cluster import connected
 from fapcore._cli.files import refuse_overwriting
 from fapcore._cli.interrupts import INTERRUPTS
 from fapcore._cli.program import HARD_VIOLATIONS, end
 from fapcore._errors import InputError
-from fapcore._io import documents
-from fapcore._io.plans import check_plan_path
-from fapcore._io.sheets import as_delimited
-from fapcore._io.source import suffix_of
-from fapcore._report import words
+from fapcore._files import documents
+from fapcore._files.source import suffix_of
+from fapcore._formats.plans.files import check_plan_path
 from fapcore._report.page import check_report_path
-from fapcore._result import Result
+from fapcore._tables.sheets import as_delimited
 
 _STANDARD_OUTPUT = (Path("-"), Path("/dev/stdout"))
 _FIGURES = (

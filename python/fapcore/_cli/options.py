@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import click
 
-from fapcore._io.reading import FORMATS
+from fapcore._api.solve import OBJECTIVES
+from fapcore._formats.reading import FORMATS
 from fapcore._methods.catalogue import PRESETS
-from fapcore._model.tables import PENALTIES
-from fapcore._solve import OBJECTIVES
+from fapcore._model.penalties import PENALTIES
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -12,7 +12,7 @@ import fapcore
 from fapcore._cli import options
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.job import Job
-from fapcore._io.source import load
+from fapcore._files.source import load
 
 
 @click.command("replan")

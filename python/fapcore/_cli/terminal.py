@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 from fapcore._bounds.lower import Obstacle
-from fapcore._report.words import Facts, Table, printable
+from fapcore._words import Facts, Table, printable
 
 _MOST_OBSTACLES = 5
 

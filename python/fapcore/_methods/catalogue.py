@@ -5,19 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from fapcore._bounds.cost import raise_cost_bound
-from fapcore._engine.budget import ENDLESS, Budget
-from fapcore._engine.model import Model
-from fapcore._engine.run import Run
-from fapcore._engine.team import Team, cooperate
-from fapcore._errors import InputError, check_choice
-from fapcore._greedy import Greedy
-from fapcore._methods import basic
-from fapcore._methods.classic import ClassicAnnealing, ClassicTabu
-from fapcore._methods.divide import Recipe, Search, divide_and_conquer, first_plan, seed_plan
-from fapcore._methods.orders import link_order
-from fapcore._model.problem import Problem
-from fapcore._params import (
+from fapcore._basic import searches as basic
+from fapcore._basic.orders import link_order
+from fapcore._basic.params import (
     AnnealingParams,
     BacktrackingParams,
     DCParams,
@@ -25,6 +15,16 @@ from fapcore._params import (
     TabuParams,
     check_params,
 )
+from fapcore._compile.compiled import CompiledProblem
+from fapcore._control.budget import ENDLESS, Budget
+from fapcore._control.run import Run
+from fapcore._control.team import Team, cooperate
+from fapcore._errors import InputError, check_choice
+from fapcore._kernels.published.greedy import Greedy
+from fapcore._methods.bound import raise_cost_bound
+from fapcore._methods.classic import ClassicAnnealing, ClassicTabu
+from fapcore._methods.divide import Recipe, Search, divide_and_conquer, first_plan, seed_plan
+from fapcore._model.instance import Instance
 from fapcore._search.parts import ALL_PARTS, ANNEALING_PARTS, AUTO_PARTS, TABU_PARTS
 from fapcore._search.tuned import Tuned
 
@@ -74,13 +74,13 @@ class Method:
             return isinstance(self._search(_PHASES.get(self.name, [self.name])[-1]), Tuned)
         return False
 
-    def compile(self, problem: Problem, run: Run) -> Model:
+    def compile(self, problem: Instance, run: Run) -> CompiledProblem:
         """The model, if this machine has the memory. An executor's workers use their own."""
-        return Model(problem, run.workers if self.team is cooperate else 1)
+        return CompiledProblem(problem, run.workers if self.team is cooperate else 1)
 
-    def default_work(self, model: Model) -> float:
+    def default_work(self, compiled: CompiledProblem) -> float:
         """What to spend when the caller sets no limit: a few seconds, or more if very large."""
-        sweep = model.network.sweep_work
+        sweep = compiled.network.sweep_work
         return max(min(40_000 * sweep, 2.5e9), 200 * sweep, 5e7) if self.open_ended else math.inf
 
     def run(self, budget: Budget) -> None:
@@ -126,15 +126,15 @@ class Method:
         return replace(recipe, local_share=0.1, global_share=0.5 if params.repeat else 0.99)
 
     def _run_basic(self, budget: Budget) -> None:
-        run, model = budget.meter.run, budget.meter.model
+        run, compiled = budget.meter.run, budget.meter.compiled
         exact = self.params if isinstance(self.params, BacktrackingParams) else None
         greedy = exact.greedy if exact else self.params
         if not isinstance(greedy, GreedyParams):
             greedy = GreedyParams() if self.preset == "classic" else _TUNED_GREEDY
         with run.stage("greedy"):
-            state, order = model.new_state(run.rng), link_order(model, greedy, run.rng)
+            state, order = compiled.new_state(run.rng), link_order(compiled, greedy, run.rng)
             if run.start is not None:
-                state.assign(model.everything, model.values(*run.start))
+                state.assign(compiled.everything, compiled.values(*run.start))
             basic.build(state, Greedy(state, greedy.choice), order, budget)
         raise_cost_bound(budget)
         if self.name == "greedy":
@@ -143,11 +143,11 @@ class Method:
             if self.name == "repeated-greedy":
                 basic.repeat_greedy(state, order, greedy.choice, budget)
             elif self.name == "random-descent":
-                basic.descend_randomly(state, model.everything, budget)
+                basic.descend_randomly(state, compiled.everything, budget)
             elif self.name == "steepest-descent":
-                basic.descend(state, model.everything, budget)
+                basic.descend(state, compiled.everything, budget)
             else:
                 exact = exact or BacktrackingParams()
-                threshold = ENDLESS if exact.threshold is None else model.total(exact.threshold)
+                threshold = ENDLESS if exact.threshold is None else compiled.total(exact.threshold)
                 steps = min(budget.last_iteration, exact.max_steps)
                 basic.prove(state, order, replace(budget, last_iteration=steps), threshold)

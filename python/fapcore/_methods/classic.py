@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fapcore._annealing import Annealing
-from fapcore._engine.budget import ENDLESS, Budget
+from fapcore._basic.params import AnnealingParams, TabuParams
+from fapcore._control.budget import ENDLESS, Budget
+from fapcore._kernels.published.annealing import Annealing
+from fapcore._kernels.published.tabu import TabuSearch
+from fapcore._kernels.state.state import State
 from fapcore._model.ticks import Array
-from fapcore._params import AnnealingParams, TabuParams
-from fapcore._state import State
-from fapcore._tabu import TabuSearch
 
 _CALIBRATED_ACCEPTANCE = 0.8
 _MOST_DOUBLINGS = 200
@@ -22,7 +22,7 @@ class _Classic:
         raise NotImplementedError
 
     def search_all(self, state: State, budget: Budget) -> None:
-        self.search_band(state, budget.meter.model.everything, budget, bands=1)
+        self.search_band(state, budget.meter.compiled.everything, budget, bands=1)
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,13 @@ class ClassicAnnealing(_Classic):
     params: AnnealingParams
 
     def search_band(self, state: State, scope: Array, budget: Budget, bands: int) -> None:
-        params, model = self.params, budget.meter.model
-        level = max(params.proposals_per_link * model.size // bands, 1)
-        hot = params.initial_temperature / float(model.cost_unit)
+        params, compiled = self.params, budget.meter.compiled
+        level = max(params.proposals_per_link * compiled.size // bands, 1)
+        hot = params.initial_temperature / float(compiled.cost_unit)
         annealing = Annealing(
             state,
             hot=_calibrate(state, scope, budget, hot, level) if params.calibrate else hot,
-            cold=params.final_temperature / float(model.cost_unit),
+            cold=params.final_temperature / float(compiled.cost_unit),
             cooling=params.cooling,
             level=level,
             repeats=params.max_repeats,

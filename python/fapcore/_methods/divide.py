@@ -8,17 +8,17 @@ from typing import Protocol
 
 import numpy as np
 
-from fapcore._banding import BandPlacement, CautiousGreedy
-from fapcore._bounds.cost import raise_cost_bound
-from fapcore._engine.budget import Budget
-from fapcore._engine.threads import side_by_side
-from fapcore._fusion import Fusion
+from fapcore._basic.orders import link_order
+from fapcore._basic.params import GreedyParams
+from fapcore._basic.searches import build, descend, state_from
+from fapcore._control.budget import Budget
+from fapcore._control.threads import side_by_side
+from fapcore._kernels.published.banding import BandPlacement, CautiousGreedy
+from fapcore._kernels.state.state import State
+from fapcore._kernels.tuned.fusion import Fusion
 from fapcore._methods.bands import Bands, rebalance, release, split_spectrum
-from fapcore._methods.basic import build, descend, state_from
-from fapcore._methods.orders import link_order
+from fapcore._methods.bound import raise_cost_bound
 from fapcore._model.ticks import Array
-from fapcore._params import GreedyParams
-from fapcore._state import State
 
 
 class Search(Protocol):
@@ -46,7 +46,7 @@ class Recipe:
 
 def divide_and_conquer(recipe: Recipe, local: Search, overall: Search, budget: Budget) -> None:
     """All eight stages, with `local` searching the bands and `overall` the whole plan."""
-    run, model = budget.meter.run, budget.meter.model
+    run, compiled = budget.meter.run, budget.meter.compiled
     state, bands = seed_plan(recipe, local, budget)
     while True:
         before = state.cost
@@ -60,18 +60,18 @@ def divide_and_conquer(recipe: Recipe, local: Search, overall: Search, budget: B
         with run.stage("local phase"):
             improve_bands(state, bands, local, budget.part(recipe.local_share))
     with run.stage("final descent"):
-        descend(state, model.everything, budget)
+        descend(state, compiled.everything, budget)
 
 
 def seed_plan(recipe: Recipe, local: Search, budget: Budget) -> tuple[State, Bands]:
     """Stages 1 to 5."""
-    run, model = budget.meter.run, budget.meter.model
+    run, compiled = budget.meter.run, budget.meter.compiled
     state, bands = first_plan(recipe, budget)
     with run.stage("band descent"):
         if not budget.spent:
             bands.confine(state, bands.holding(state.values))
-            descend(state, model.everything, budget.part(recipe.local_share**0.5))
-            release(state, model)
+            descend(state, compiled.everything, budget.part(recipe.local_share**0.5))
+            release(state, compiled)
     with run.stage("local phase"):
         improve_bands(state, bands, local, budget.part(recipe.local_share))
     return state, bands
@@ -79,15 +79,15 @@ def seed_plan(recipe: Recipe, local: Search, budget: Budget) -> tuple[State, Ban
 
 def first_plan(recipe: Recipe, budget: Budget) -> tuple[State, Bands]:
     """Stages 1 to 3, or the caller's initial plan instead of 2 and 3."""
-    run, model = budget.meter.run, budget.meter.model
+    run, compiled = budget.meter.run, budget.meter.compiled
     with run.stage("bands"):
-        bands = split_spectrum(model, recipe.bands, recipe.split)
+        bands = split_spectrum(compiled, recipe.bands, recipe.split)
     if run.start is not None:
         with run.stage("initial plan"):
-            state = state_from(model.values(*run.start), model, run.rng, budget)
+            state = state_from(compiled.values(*run.start), compiled, run.rng, budget)
     else:
         with run.stage("links to bands"):
-            state, order = model.new_state(run.rng), link_order(model, recipe.greedy, run.rng)
+            state, order = compiled.new_state(run.rng), link_order(compiled, recipe.greedy, run.rng)
             band = place_links(state, bands, order, recipe.placement, budget)
         with run.stage("greedy frequencies"):
             assign_frequencies(state, bands, band, order, recipe.greedy.choice, budget)
@@ -97,7 +97,7 @@ def first_plan(recipe: Recipe, budget: Budget) -> tuple[State, Bands]:
 
 def place_links(state: State, bands: Bands, order: Array, rule: str, budget: Budget) -> Array:
     """Stage 2: each variable's band. Any that time does not reach take their first usable one."""
-    band, usable = np.zeros(bands.model.size, np.int32), bands.usable()
+    band, usable = np.zeros(bands.compiled.size, np.int32), bands.usable()
     placement = BandPlacement(state, rule, bands.extent, usable, band)
     budget.uncounted().drive(placement.start(order), target=-1)
     return np.where(band < 0, usable.argmax(axis=1), band).astype(np.int32)
@@ -107,13 +107,13 @@ def assign_frequencies(
     state: State, bands: Bands, band: Array, order: Array, choice: str, budget: Budget
 ) -> None:
     """Stage 3: band by band, and in each the links with constraints outside it first."""
-    model = bands.model
-    link_band = band[model.variables.var_of]
-    inward = model.per_variable(link_band[model.terms.a] != link_band[model.terms.b]) == 0
+    compiled = bands.compiled
+    link_band = band[compiled.variables.var_of]
+    inward = compiled.per_variable(link_band[compiled.terms.a] != link_band[compiled.terms.b]) == 0
     order = order[np.lexsort((inward[order], band[order]))]
     bands.confine(state, band)
     build(state, CautiousGreedy(state, choice, bands.extent, band), order, budget)
-    release(state, model)
+    release(state, compiled)
 
 
 def improve_bands(state: State, bands: Bands, search: Search, budget: Budget) -> None:
@@ -124,19 +124,19 @@ def improve_bands(state: State, bands: Bands, search: Search, budget: Budget) ->
     """
     if budget.spent:
         return
-    run, model = budget.meter.run, bands.model
+    run, compiled = budget.meter.run, bands.compiled
     before = state.values
     band = bands.holding(before)
-    scopes = [model.everything[band == number] for number in np.unique(band)]
+    scopes = [compiled.everything[band == number] for number in np.unique(band)]
     workers = min(run.workers, len(scopes))
 
     def search_bands(worker: int, rng: np.random.Generator, budget: Budget) -> Array:
-        own = state_from(before, model, rng, budget) if worker else state
+        own = state_from(before, compiled, rng, budget) if worker else state
         mine = scopes[worker::workers]
         bands.confine(own, band)
         for done, scope in enumerate(mine):
             search.search_band(own, scope, budget.part(1 / (len(mine) - done)), len(bands))
-        release(own, model)
+        release(own, compiled)
         return own.values
 
     tasks = [partial(search_bands, *worker) for worker in enumerate(run.rng.spawn(workers))]

@@ -3,61 +3,59 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fapcore._errors import InputError
+from fapcore._model.arrays import Arrays
+from fapcore._model.families.family import Family
 from fapcore._model.limits import check_size
-from fapcore._model.tables import Arrays, Holds, Kind, Pairs, Triples
-from fapcore._model.ticks import Array, as_floats, distinct, to_ticks
+from fapcore._model.ticks import Array, Scale, as_floats, distinct, to_ticks
 
 
 def assemble(
-    num_links: int,
-    domains: Sequence[Any] | None,
-    pairs: Pairs,
-    *,
-    domain_of: Any = None,
-    triples: Triples | None = None,
-    holds: Holds | None = None,
+    num_links: int, domains: Sequence[Any] | None, *tables: Family, domain_of: Any = None
 ) -> Arrays:
-    """Scale a problem's numbers to ticks. `Problem` then validates the whole.
+    """Scale a problem's numbers to ticks. `Instance` then validates the whole.
 
     `domains` lists sets of frequencies, and link i takes `domains[domain_of[i]]` (by default
     the first). The spectrum is their union. None leaves the channels 1, 2, ... open.
+    `tables` has at most one table of each family.
     """
     check_size("links", num_links)
-    triples = Triples.empty() if triples is None else triples
-    holds = Holds.empty() if holds is None else holds
     sets = [as_frequencies(domain) for domain in domains or []]
     if domains is not None and not any(map(len, sets)):
         raise InputError("there are no frequencies; give at least one")
-    lengths, decimals = _scale_together(
-        [
-            as_floats(pairs.distance, "separation"),
-            as_floats(triples.distance, "separation"),
-            as_floats(holds.frequency, "frequency"),
-            *sets,
-        ],
-        "frequency or separation",
-    )
+    columns = [
+        as_floats(getattr(table, name), table.saved[name])
+        for table in tables
+        for name in table.tick_columns()
+    ]
+    ticks, decimals = _scale_together([*sets, *columns], "frequency or separation")
     weights, weight_decimals = _scale_together(
-        [np.where(t.hard, 0, as_floats(t.weight, "weight")) for t in (pairs, triples, holds)],
-        "weight",
+        [np.where(table.hard, 0, as_floats(table.weight, "weight")) for table in tables], "weight"
     )
-    spectrum, masks = _spectrum_and_masks(lengths[3:])
+    spectrum, masks = _spectrum_and_masks(ticks[: len(sets)])
+    in_ticks = iter(ticks[len(sets) :])
+    scaled = [
+        table.with_columns(weight=weight, **{name: next(in_ticks) for name in table.tick_columns()})
+        for table, weight in zip(tables, weights, strict=True)
+    ]
     return Arrays(
         spectrum,
         masks,
         np.zeros(num_links, np.int32) if domain_of is None else domain_of,
-        replace(pairs, kind=_counted_if_hard(pairs), distance=lengths[0], weight=weights[0]),
-        replace(triples, kind=_counted_if_hard(triples), distance=lengths[1], weight=weights[1]),
-        replace(holds, frequency=lengths[2], weight=weights[2]),
+        tuple(table.normalised() for table in scaled),
         decimals,
         weight_decimals,
     )
+
+
+def in_user_units(table: Family, scale: Scale) -> Family:
+    """A table in ticks as `assemble` takes it."""
+    table = table.mapped(table.tick_columns(), lambda ticks: ticks / 10.0**scale.decimals)
+    return table.mapped(["weight"], lambda ticks: ticks / 10.0**scale.weight_decimals)
 
 
 def as_frequencies(frequencies: Any) -> Array:
@@ -87,7 +85,3 @@ def _spectrum_and_masks(sets: list[Array]) -> tuple[Array, Array]:
     for mask, ticks in zip(masks, sets, strict=False):
         mask[np.searchsorted(spectrum, ticks)] = True
     return spectrum, masks
-
-
-def _counted_if_hard(table: Pairs | Triples) -> Array:
-    return np.where(table.hard & (table.kind <= Kind.RELATIVE), Kind.BELOW, table.kind)

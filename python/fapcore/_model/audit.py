@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from fapcore._errors import InputError
 from fapcore._model.evaluate import Assignment, Evaluation, partial_plan
+from fapcore._model.instance import Instance, link_number
+from fapcore._model.labels import Label
 from fapcore._model.partial import score_partial
-from fapcore._model.problem import Problem
-from fapcore._model.validate import Label
 
 WITHDRAWN, MISSING, UNKNOWN = "withdrawn frequency", "missing link", "unknown link"
 
@@ -34,14 +34,14 @@ class Audit:
     assignment: dict[Label, float]
 
 
-def audit(problem: Problem, assignment: Assignment) -> Audit:
+def audit(problem: Instance, assignment: Assignment) -> Audit:
     """Score what can be scored, and list the rest."""
     known: dict[Label, float] = {}
     frequency_of: dict[int, float] = {}
     unknown = []
     for link, frequency in assignment.items():
         try:
-            frequency_of[problem._number(link)] = known[link] = frequency
+            frequency_of[link_number(problem, link)] = known[link] = frequency
         except InputError:
             unknown.append(Mismatch(UNKNOWN, link, frequency))
     _, given, legal = partial_plan(problem, known)

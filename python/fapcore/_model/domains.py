@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fapcore._errors import InputError
+from fapcore._model.arrays import Arrays
+from fapcore._model.instance import Instance, arrays_of
+from fapcore._model.labels import Label
 from fapcore._model.limits import check_size
-from fapcore._model.problem import Problem
-from fapcore._model.tables import Arrays
 from fapcore._model.ticks import Array, from_ticks
-from fapcore._model.validate import Label
 
 _NOTHING = np.zeros(0)
 
@@ -80,17 +80,13 @@ def restricted_links(arrays: Arrays) -> Array:
     return np.flatnonzero(~is_whole[arrays.domain_of])
 
 
-def unusable_fix(problem: Problem) -> tuple[int, str] | None:
-    """The first row of the holds that fixes a link on a frequency it may not use, and why."""
-    arrays = problem._arrays
-    holds, spectrum = arrays.holds, arrays.spectrum
-    if len(spectrum):
-        at = np.searchsorted(spectrum, holds.frequency).clip(max=len(spectrum) - 1)
-        legal = (spectrum[at] == holds.frequency) & arrays.domains[arrays.domain_of[holds.link], at]
-    else:
-        legal = (holds.frequency > 0) & (holds.frequency % 10**arrays.decimals == 0)
-    for row in np.flatnonzero(holds.hard & ~legal)[:1].tolist():
-        link, frequency = problem.links[holds.link[row]], holds.frequency[row]
+def unusable_fix(problem: Instance) -> tuple[int, str] | None:
+    """The first row of `present` that fixes a link on a frequency it may not use, and why."""
+    arrays = arrays_of(problem)
+    present = arrays.present
+    misfits = present.hard & ~arrays.allows(present.link, present.frequency)
+    for row in np.flatnonzero(misfits)[:1].tolist():
+        link, frequency = problem.links[present.link[row]], present.frequency[row]
         return row, (
             f"link {link} is fixed on {from_ticks(frequency, arrays.decimals)}, which it may not "
             "use; correct the frequency, or add it to the link's domain"

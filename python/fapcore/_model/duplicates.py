@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapcore._model.tables import Kind, Pairs
+from fapcore._model.families.pairs import Pairs
+from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 
 

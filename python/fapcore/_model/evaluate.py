@@ -2,47 +2,26 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fapcore._errors import InputError
-from fapcore._model.problem import Problem, check_problem
-from fapcore._model.tables import Arrays, Kind, Pairs, Triples
+from fapcore._model.families import family_of
+from fapcore._model.families.family import Tally
+from fapcore._model.instance import (
+    Instance,
+    arrays_of,
+    check_problem,
+    link_number,
+)
+from fapcore._model.labels import Label
 from fapcore._model.ticks import MAX_TICKS, Array, as_floats, distinct, from_ticks
-from fapcore._model.validate import Label, cost_decimals
+from fapcore._model.violation import Violation
 
 Assignment: TypeAlias = Mapping[Any, float]
-
-_NAMES = {Kind.EXACT: "exact gap", Kind.AT: "interference"}
-
-
-@dataclass(frozen=True)
-class Violation:
-    """One broken constraint.
-
-    Attributes
-    ----------
-    kind
-        ``"separation"``: the gap should be at least `required`. ``"exact gap"``: it should
-        equal it. ``"interference"``: a gap of `required` is what costs (0 is co-channel).
-        ``"intermodulation"``: the triple's product should be at least that far off.
-        ``"change"``: `required` and `obtained` are the link's present and new frequency.
-    links, required, obtained
-        Who is involved, the gap asked for, and the gap in the plan.
-    cost, hard
-        What it adds to the plan's cost: nothing, if it is hard.
-    """
-
-    kind: str
-    links: tuple[Label, ...]
-    required: float
-    obtained: float
-    cost: float
-    hard: bool
 
 
 @dataclass(frozen=True)
@@ -72,22 +51,23 @@ class Evaluation:
     weighted: float
     shortfall: float
     relative: float
-    _problem: Problem = field(repr=False, compare=False)
+    _problem: Instance = field(repr=False, compare=False)
     _plan: Array = field(repr=False, compare=False)
 
     def violations(self) -> list[Violation]:
         """The broken constraints, worst first: hard ones, then by cost."""
-        found = _list_violations(self._problem, self._plan)
+        arrays, links = arrays_of(self._problem), self._problem.links
+        found = [v for t in arrays.tables for v in t.violations(self._plan, links, arrays.scale)]
         return sorted(found, key=lambda v: (not v.hard, -v.cost, -abs(v.required - v.obtained)))
 
 
-def evaluate(problem: Problem, assignment: Assignment) -> Evaluation:
+def evaluate(problem: Instance, assignment: Assignment) -> Evaluation:
     """Score `assignment`, a mapping from every link's label to a frequency that it may use."""
     check_problem(problem)
     return score(problem, plan_ticks(problem, assignment))
 
 
-def plan_ticks(problem: Problem, assignment: Assignment) -> Array:
+def plan_ticks(problem: Instance, assignment: Assignment) -> Array:
     """A whole, legal plan as each link's frequency in ticks."""
     plan, given, legal = partial_plan(problem, assignment)
     if not given.all():
@@ -96,17 +76,19 @@ def plan_ticks(problem: Problem, assignment: Assignment) -> Array:
         raise InputError(f"the plan gives no frequency to link {link}{more}")
     if not legal.all():
         link = problem.links[legal.argmin()]
-        frequency = next(f for x, f in assignment.items() if problem._number(x) == legal.argmin())
+        frequency = next(
+            f for x, f in assignment.items() if link_number(problem, x) == legal.argmin()
+        )
         raise InputError(f"link {link} may not use the frequency {frequency}")
     return plan
 
 
-def partial_plan(problem: Problem, assignment: Assignment) -> tuple[Array, Array, Array]:
+def partial_plan(problem: Instance, assignment: Assignment) -> tuple[Array, Array, Array]:
     """For each link: its frequency in ticks, whether it has one, and whether it may use it."""
     if not hasattr(assignment, "items"):
         raise InputError(f"a plan maps links to frequencies; found {type(assignment).__name__}")
-    arrays, items = problem._arrays, list(assignment.items())
-    links = np.array([problem._number(link) for link, _ in items], np.intp)
+    arrays, items = arrays_of(problem), list(assignment.items())
+    links = np.array([link_number(problem, link) for link, _ in items], np.intp)
     is_series = hasattr(assignment, "dtype")  # whose items would widen a float32
     floats = as_floats(assignment if is_series else [f for _, f in items], "frequency")
     if floats.ndim != 1:
@@ -118,113 +100,42 @@ def partial_plan(problem: Problem, assignment: Assignment) -> tuple[Array, Array
     scaled[links] = floats.clip(-MAX_TICKS, MAX_TICKS) * 10.0**arrays.decimals
     plan = np.rint(scaled.clip(-MAX_TICKS, MAX_TICKS)).astype(np.int64)
     legal = (uses > 0) & np.isclose(scaled, plan, rtol=1e-8, atol=0)
-    if len(arrays.spectrum):
-        column = np.searchsorted(arrays.spectrum, plan).clip(max=len(arrays.spectrum) - 1)
-        legal &= (arrays.spectrum[column] == plan) & arrays.domains[arrays.domain_of, column]
-    else:
-        legal &= (plan > 0) & (plan % 10**arrays.decimals == 0)
+    legal &= arrays.allows(np.arange(problem.num_links), plan)
     return plan, uses > 0, legal
 
 
-def to_assignment(problem: Problem, plan: Array) -> dict[Label, float]:
+def to_assignment(problem: Instance, plan: Array) -> dict[Label, float]:
     """A plan in ticks, in the user's labels and units."""
-    decimals = problem._arrays.decimals
+    decimals = arrays_of(problem).decimals
     return {x: from_ticks(f, decimals) for x, f in zip(problem.links, plan.tolist(), strict=True)}
 
 
-class _Broken(NamedTuple):
-    """The rows of a table that a plan breaks, with the gap that each obtains."""
-
-    table: Pairs | Triples
-    gap: Array
-
-    @property
-    def lack(self) -> Array:
-        separation = (self.table.kind <= Kind.RELATIVE) & ~self.table.hard
-        return np.where(separation, self.table.distance - self.gap, 0)
-
-    @property
-    def share(self) -> Array:
-        share: Array = self.lack / np.maximum(self.table.distance, 1)
-        return share
-
-
-def _broken(arrays: Arrays, plan: Array) -> list[_Broken]:
-    p, t = arrays.pairs, arrays.triples
-    products = t.lam * (plan[t.a] - plan[t.c]) + t.mu * (plan[t.b] - plan[t.c])
-    found = []
-    for table, gap in (p, np.abs(plan[p.a] - plan[p.b])), (t, np.abs(products)):
-        missed = np.where(
-            table.kind <= Kind.RELATIVE,
-            gap < table.distance,
-            (gap == table.distance) == (table.kind == Kind.AT),
-        )
-        rows = np.flatnonzero(missed & (table.hard | (table.weight > 0)))
-        found.append(_Broken(table.take(rows), gap[rows]))
-    return found
-
-
-def _changed(arrays: Arrays, plan: Array) -> Array:
-    holds = arrays.holds
-    return np.flatnonzero((plan[holds.link] != holds.frequency) & (holds.hard | (holds.weight > 0)))
-
-
-def score(problem: Problem, plan: Array) -> Evaluation:
+def score(problem: Instance, plan: Array) -> Evaluation:
     """Score a plan given in ticks."""
-    arrays = problem._arrays
-    broken, changed = _broken(arrays, plan), arrays.holds.take(_changed(arrays, plan))
-    tables = [changed, *(b.table for b in broken)]
-    decimals = cost_decimals(arrays)
-    step = 10 ** (decimals - arrays.weight_decimals)
-    ticks, fractions = int(changed.weight.sum()) * step, 0.0
-    for rows in broken:
-        kind, weight = rows.table.kind, rows.table.weight
-        relative = kind == Kind.RELATIVE
-        ticks += int((np.where(kind == Kind.SHORTFALL, rows.lack, step) * weight)[~relative].sum())
-        fractions += math.fsum((rows.share * weight)[relative])
-    cost = from_ticks(ticks, decimals)
-    span, order, spectrum = int(np.ptp(plan)), len(distinct(plan)), arrays.spectrum
-    hard = sum(int(table.hard.sum()) for table in tables)
+    arrays = arrays_of(problem)
+    scale, spectrum = arrays.scale, arrays.spectrum
+    tallies = [table.tally(plan, scale) for table in arrays.tables if len(table)]
+    total = Tally(*map(sum, zip(Tally(0, 0, 0, 0), *tallies, strict=True)))
+    cost = from_ticks(total.cost, scale.cost_decimals)
+    if total.relative_cost:
+        cost += total.relative_cost / 10**scale.weight_decimals
+    span, order = int(np.ptp(plan)), len(distinct(plan))
     return Evaluation(
-        cost=cost + fractions / 10**arrays.weight_decimals if fractions else cost,
-        hard_violations=hard,
-        span=from_ticks(span, arrays.decimals),
+        cost=cost,
+        hard_violations=total.hard,
+        span=from_ticks(span, scale.decimals),
         order=order,
         span_share=span / max(int(np.ptp(spectrum)), 1) if len(spectrum) else None,
         order_share=order / len(spectrum) if len(spectrum) else None,
-        count=sum(map(len, tables)) - hard,
-        weighted=from_ticks(sum(int(t.weight.sum()) for t in tables), arrays.weight_decimals),
-        shortfall=from_ticks(sum(sum(b.lack.tolist()) for b in broken), arrays.decimals),
-        relative=sum(math.fsum(b.share) for b in broken),
+        count=total.broken,
+        weighted=from_ticks(total.weight, scale.weight_decimals),
+        shortfall=from_ticks(total.shortfall, scale.decimals),
+        relative=total.relative,
         _problem=problem,
         _plan=plan,
     )
 
 
-def _list_violations(problem: Problem, plan: Array) -> list[Violation]:
-    arrays = problem._arrays
-
-    def violation(
-        name: str, links: list[int], wanted: int, got: int, cost: float, hard: bool
-    ) -> Violation:
-        labels = tuple(problem.links[link] for link in links)
-        required, obtained = (from_ticks(ticks, arrays.decimals) for ticks in (wanted, got))
-        return Violation(name, labels, required, obtained, cost, bool(hard))
-
-    found = []
-    for table, gaps in _broken(arrays, plan):
-        ends = [table.a, table.b, table.c] if isinstance(table, Triples) else [table.a, table.b]
-        columns = (table.kind, table.distance, gaps, table.weight, table.hard, *ends)
-        for kind, wanted, got, weight, hard, *links in zip(*map(list, columns), strict=True):
-            cost = from_ticks(weight, arrays.weight_decimals)
-            if kind == Kind.SHORTFALL:
-                cost = from_ticks(weight * (wanted - got), arrays.weight_decimals + arrays.decimals)
-            elif kind == Kind.RELATIVE:
-                cost *= int(wanted - got) / int(wanted)
-            name = "intermodulation" if len(links) == 3 else _NAMES.get(kind, "separation")
-            found.append(violation(name, links, wanted, got, cost, hard))
-    changed = arrays.holds.take(_changed(arrays, plan))
-    for link, present, weight, hard in zip(*changed.columns().values(), strict=True):
-        price = from_ticks(weight, arrays.weight_decimals)
-        found.append(violation("change", [link], present, plan[link], price, hard))
-    return found
+def is_clean(violations: Iterable[Violation]) -> bool:
+    """Whether none of these is interference. A price, as for a change of frequency, is not."""
+    return not any(v.hard or family_of(v).is_interference for v in violations)

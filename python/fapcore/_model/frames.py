@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fapcore._errors import InputError
+from fapcore._model.labels import Label, as_labels
 from fapcore._model.ticks import Array, as_floats
-from fapcore._model.validate import Label, as_labels
 
 
 def is_frame(table: object) -> bool:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fapcore._errors import check_number
-from fapcore._model.tables import Arrays, Kind
+from fapcore._model.arrays import Arrays
+from fapcore._model.penalties import Kind
 from fapcore._model.ticks import distinct, from_ticks
 
 
@@ -45,8 +46,8 @@ def measure(arrays: Arrays, co_site: float) -> Metrics:
     return Metrics(
         links=links,
         frequencies=len(spectrum),
-        constraints=len(pairs) + len(arrays.triples),
-        hard_constraints=int(pairs.hard.sum() + arrays.triples.hard.sum()),
+        constraints=arrays.num_constraints,
+        hard_constraints=sum(table.num_hard_constraints for table in arrays.tables),
         co_site_share=float(close.mean()) if len(close) else 0.0,
         spectrum_span=from_ticks(np.ptp(spectrum) if len(spectrum) else 0, arrays.decimals),
         largest_degree=int(degree.max()),

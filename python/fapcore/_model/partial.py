@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from fapcore._errors import InputError
+from fapcore._model.arrays import Arrays
 from fapcore._model.evaluate import Assignment, Evaluation, partial_plan, score
-from fapcore._model.problem import Problem
-from fapcore._model.tables import Arrays
+from fapcore._model.instance import Instance, arrays_of, link_number
 from fapcore._model.ticks import MAX_TICKS, Array
 
 # Finer digits than a billionth of a frequency's unit are rounding noise, not a choice.
 _FINEST_DECIMALS = 9
 
 
-def score_partial(problem: Problem, assignment: Assignment) -> Evaluation:
+def score_partial(problem: Instance, assignment: Assignment) -> Evaluation:
     """Score the links that `assignment` names, on whatever frequencies it gives them.
 
     A link that it leaves out is off the air: no constraint on that link is charged.
@@ -24,8 +24,8 @@ def score_partial(problem: Problem, assignment: Assignment) -> Evaluation:
     plan, served, legal = partial_plan(problem, assignment)
     if legal.all():
         return score(problem, plan)
-    arrays = _among(problem._arrays, served)
-    strays = {problem._number(link): float(f) for link, f in assignment.items()}
+    arrays = arrays_of(problem).mapped(lambda table: table.among(served))
+    strays = {link_number(problem, link): float(f) for link, f in assignment.items()}
     strays = {link: f for link, f in strays.items() if not legal[link]}
     decimals = max([arrays.decimals, *map(_decimals, strays.values())])
     largest = max([np.abs(plan).max() / 10**arrays.decimals, *map(abs, strays.values())])
@@ -33,21 +33,10 @@ def score_partial(problem: Problem, assignment: Assignment) -> Evaluation:
     plan *= 10 ** (decimals - arrays.decimals)
     plan[list(strays)] = [round(frequency * 10**decimals) for frequency in strays.values()]
     plan[~served] = plan[served.argmax()]  # a frequency in use adds to neither span nor order
-    scored = score(Problem(problem.links, _refined(arrays, decimals)), plan)
+    scored = score(Instance(problem.links, _refined(arrays, decimals)), plan)
     if served.any():
         return scored
     return replace(scored, order=0, order_share=None if scored.order_share is None else 0.0)
-
-
-def _among(arrays: Arrays, served: Array) -> Arrays:
-    """Only the constraints whose links are all served."""
-    pairs, triples, holds = arrays.pairs, arrays.triples, arrays.holds
-    return replace(
-        arrays,
-        pairs=pairs.take(served[pairs.a] & served[pairs.b]),
-        triples=triples.take(served[triples.a] & served[triples.b] & served[triples.c]),
-        holds=holds.take(served[holds.link]),
-    )
 
 
 def _decimals(frequency: float) -> int:
@@ -65,13 +54,10 @@ def _refined(arrays: Arrays, decimals: int) -> Arrays:
         scaled: Array = ticks * factor
         return scaled
 
-    return replace(
-        arrays,
+    return arrays.mapped(
+        lambda table: table.mapped(table.tick_columns(), finer),
         decimals=decimals,
         spectrum=finer(arrays.spectrum),
-        pairs=replace(arrays.pairs, distance=finer(arrays.pairs.distance)),
-        triples=replace(arrays.triples, distance=finer(arrays.triples.distance)),
-        holds=replace(arrays.holds, frequency=finer(arrays.holds.frequency)),
     )
 
 

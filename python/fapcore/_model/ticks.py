@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,25 @@ MAX_DECIMALS = 18
 _TYPED_DIGITS = 13  # a float with more digits than this was computed, not typed
 _COMPUTED_DIGITS = 9
 _RUN = 2**15  # values at a time, so that the working arrays stay small
+
+
+class Scale(NamedTuple):
+    """The decimal places of a problem's frequencies and gaps, its weights, and its costs."""
+
+    decimals: int
+    weight_decimals: int
+    cost_decimals: int
+
+    @property
+    def step(self) -> int:
+        """The cost ticks in one weight tick."""
+        return int(10 ** (self.cost_decimals - self.weight_decimals))
+
+
+def check_range(values: Array, least: int, most: int, what: str) -> None:
+    """Refuse `values` unless all are whole numbers from `least` to `most`."""
+    if len(values) and (values.dtype.kind != "i" or values.min() < least or values.max() > most):
+        raise InputError(f"{what} is not a whole number from {least} to {most}")
 
 
 def as_floats(values: Any, what: str) -> Array:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from fapcore._report.words import Facts, Table, printable
+from fapcore._words import Facts, Table, printable
 from fapcore.plot._canvas import as_svg
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import fapcore._words as words
 from fapcore._model.audit import MISSING, UNKNOWN, WITHDRAWN, Mismatch
-from fapcore._model.evaluate import Violation
-from fapcore._report import words
+from fapcore._model.violation import Violation
 
 _MEANINGS = {
     WITHDRAWN: "on a frequency that is not on offer there, and scored on it",

@@ -7,17 +7,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import fapcore._words as words
 from fapcore._bounds.lower import lower_bounds
-from fapcore._io.atomic import check_writable, save
-from fapcore._io.sheets import output_suffix
-from fapcore._io.source import PathLike, as_path, naming
+from fapcore._files.atomic import check_writable, save
+from fapcore._files.source import PathLike, as_path, naming
 from fapcore._model.audit import WITHDRAWN, Mismatch, audit
-from fapcore._model.evaluate import Assignment, Violation
-from fapcore._model.problem import Problem
-from fapcore._report import words
+from fapcore._model.evaluate import Assignment, is_clean
+from fapcore._model.instance import Instance
+from fapcore._model.violation import Violation
 from fapcore._report.markup import bullets, document, element, facts, picture, table
 from fapcore._report.mismatches import broken_table, mismatch_sentences
-from fapcore._result import Result, assignment_of
+from fapcore._solution import Solution, assignment_of
+from fapcore._tables.sheets import output_suffix
 from fapcore.plot._canvas import check_installed
 from fapcore.plot._conflicts import draw_conflicts
 from fapcore.plot._history import history
@@ -38,7 +39,7 @@ def check_report_path(path: PathLike) -> None:
         output_suffix(file, (".html", ".htm"))
 
 
-def write_report(path: PathLike, problem: Problem, plan: Assignment | Result) -> None:
+def write_report(path: PathLike, problem: Instance, plan: Assignment | Solution) -> None:
     """Save the page atomically. For a result it also tells of the search."""
     check_report_path(path)
     title = f"Frequency plan: {problem.name}" if problem.name else "Frequency plan"
@@ -46,12 +47,12 @@ def write_report(path: PathLike, problem: Problem, plan: Assignment | Result) ->
     save(as_path(path), page.encode())
 
 
-def _sections(problem: Problem, plan: Assignment | Result) -> Iterator[str]:
-    result, assignment = plan if isinstance(plan, Result) else None, assignment_of(plan)
+def _sections(problem: Instance, plan: Assignment | Solution) -> Iterator[str]:
+    result, assignment = plan if isinstance(plan, Solution) else None, assignment_of(plan)
     found = audit(problem, assignment)
     scored, mismatches = found.scored, found.mismatches
     violations, hard = scored.violations(), scored.hard_violations
-    clean = words.is_clean(violations) and not mismatches
+    clean = is_clean(violations) and not mismatches
     verdict = words.verdict(clean, hard, result.objective if result else "interference")
 
     yield element("p", words.size(problem), "note")
@@ -76,7 +77,7 @@ def _sections(problem: Problem, plan: Assignment | Result) -> Iterator[str]:
     yield from _plan(assignment)
 
 
-def _changes(result: Result) -> Iterator[str]:
+def _changes(result: Solution) -> Iterator[str]:
     yield element("h2", "Changes")
     yield element("p", words.change_counts(result.changes))
     if result.changes:
@@ -94,7 +95,7 @@ def _violations(mismatches: Sequence[Mismatch], violations: Sequence[Violation])
     yield _left_out(total, _MOST_ROWS, "fapcore check --all")
 
 
-def _bounds(problem: Problem, result: Result | None) -> Iterator[str]:
+def _bounds(problem: Instance, result: Solution | None) -> Iterator[str]:
     bounds = lower_bounds(problem)
     if result:  # the search may have proved more
         aim = words.measure(result.objective)

@@ -6,83 +6,84 @@ from itertools import pairwise
 
 import numpy as np
 
-from fapcore._engine.budget import Budget
+from fapcore._compile.tiling import tiling_work
+from fapcore._control.budget import Budget
+from fapcore._kernels.tuned.sweeps import Sweeps
+from fapcore._kernels.tuned.tiled_sweeps import TiledSweeps
 from fapcore._model.ticks import Array
-from fapcore._search.bench import MOST_STEPS, Bench
 from fapcore._search.kernels import REST, UNWEIGHTED, Weighting
-from fapcore._sweeps import Sweeps
-from fapcore._tiled_sweeps import TiledSweeps
+from fapcore._search.local_search import MOST_STEPS, LocalSearch
 
 
-def anneal(bench: Bench, hot: float, budget: Budget) -> None:
+def anneal(local: LocalSearch, hot: float, budget: Budget) -> None:
     """Cool from `hot` over the whole of `budget`, and leave the state on the best plan."""
-    ladder, model, core = bench.ladder(budget), bench.model, bench.core
-    lasting = budget.work_left > 12 * model.network.sweep_work  # repays copying the plan
-    worth_tiles = bench.tiles and lasting and budget.has_time_for(model.tiling_work)
-    tiled = bench.kernels.tiled_sweeps if worth_tiles else None
+    ladder, compiled, critical = local.ladder(budget), local.compiled, local.critical
+    lasting = budget.work_left > 12 * compiled.network.sweep_work  # repays copying the plan
+    worth_tiles = local.tiles and lasting and budget.has_time_for(tiling_work(compiled))
+    tiled = local.kernels.tiled_sweeps if worth_tiles else None
     lower = min(2.4 * ladder.cold, ladder.warm / 2.75)
-    if tiled and core and hot > lower:
-        tiling = core.tiling(model, bench.scope, bench.between(1.7, 4.5), budget)
-        if part := bench.kernels.sweeps_on(tiling):
-            _cool(bench, part, hot, budget.part(0.8), watch=True)
-            _put_back(bench, tiled, np.setdiff1d(bench.scope, core.members), budget)
+    if tiled and critical and hot > lower:
+        tiling = critical.tiling(compiled, local.scope, local.between(1.7, 4.5), budget)
+        if part := local.kernels.sweeps_on(tiling):
+            _cool(local, part, hot, budget.part(0.8), watch=True)
+            _put_back(local, tiled, np.setdiff1d(local.scope, critical.members), budget)
             hot = lower
-    _cool(bench, tiled or bench.kernels.sweeps(), hot, budget, watch=hot > lower)
-    bench.state.rewind()
-    bench.descend(budget)
-    if tiled and core:
-        core.observe(bench.state, ladder.cold / 2)
+    _cool(local, tiled or local.kernels.sweeps(), hot, budget, watch=hot > lower)
+    local.state.rewind()
+    local.descend(budget)
+    if tiled and critical:
+        critical.observe(local.state, ladder.cold / 2)
 
 
 def _cool(
-    bench: Bench, sweeps: Sweeps | TiledSweeps, hot: float, budget: Budget, *, watch: bool
+    local: LocalSearch, sweeps: Sweeps | TiledSweeps, hot: float, budget: Budget, *, watch: bool
 ) -> None:
     """Follow the ladder down. With `watch`, a long run on tiles teaches it where links freeze."""
-    ladder, model = bench.ladder(budget), bench.model
-    schedule = ladder.schedule(hot, bench.steps(budget) - 1)
+    ladder, compiled = local.ladder(budget), local.compiled
+    schedule = ladder.schedule(hot, local.steps(budget) - 1)
     # On tiles a swap costs many moves, and earns that only between rigid constraints.
-    cheap = isinstance(sweeps, Sweeps) or model.has_two_tiers
-    swaps = int(bench.rng.choice([1, 2, 4, 8] if cheap else [0, 0, 1, 1]))
-    sweeps.swaps, sweeps.rest = swaps * bench.swaps, REST
-    mend_at = int(np.count_nonzero(schedule >= model.rigid / 30))
+    cheap = isinstance(sweeps, Sweeps) or compiled.has_two_tiers
+    swaps = int(local.rng.choice([1, 2, 4, 8] if cheap else [0, 0, 1, 1]))
+    sweeps.swaps, sweeps.rest = swaps * local.swaps, REST
+    mend_at = int(np.count_nonzero(schedule >= compiled.rigid / 30))
     forget_at, plans = len(schedule) // 2 + 1, []
-    watch = watch and bench.freezing and len(schedule) == MOST_STEPS
+    watch = watch and local.freezing and len(schedule) == MOST_STEPS
     for first, last in pairwise(sorted({0, mend_at, forget_at, len(schedule)})):
         if budget.spent:
             return
         if first == mend_at:
-            _mend(bench, budget.part(0.2))
+            _mend(local, budget.part(0.2))
         if first == forget_at:
-            bench.forget(budget)
+            local.forget(budget)
         # From a random place on, so that short slices do not favour the scope's start.
-        sweeps.start(np.roll(bench.scope, -int(bench.rng.random() * len(bench.scope))))
+        sweeps.start(np.roll(local.scope, -int(local.rng.random() * len(local.scope))))
         for step in range(first, last):
             sweeps.set_temperature(schedule[step])
             budget.part(1 / (len(schedule) - step + 0.5)).drive(sweeps)
             if watch and isinstance(sweeps, TiledSweeps):
                 plans.append(sweeps.values)
-        bench.stop(sweeps, budget)
+        local.stop(sweeps, budget)
     if plans:
         changed = np.mean(np.diff(plans, axis=0) != 0, axis=1)
-        bench.known_ladder = ladder.having_seen(schedule[1:], changed)
+        local.known_ladder = ladder.having_seen(schedule[1:], changed)
 
 
-def _put_back(bench: Bench, sweeps: TiledSweeps, loose: Array, budget: Budget) -> None:
+def _put_back(local: LocalSearch, sweeps: TiledSweeps, loose: Array, budget: Budget) -> None:
     """Find places for the `loose` variables before they can disturb the others."""
     sweeps.swaps = sweeps.rest = 0
-    sweeps.start(loose).set_temperature(bench.ladder(budget).cold)
-    budget.part(0.1, work=3 * bench.model.network.sweep_work).drive(sweeps)
-    bench.stop(sweeps, budget)
-    bench.forget(budget)
+    sweeps.start(loose).set_temperature(local.ladder(budget).cold)
+    budget.part(0.1, work=3 * local.compiled.network.sweep_work).drive(sweeps)
+    local.stop(sweeps, budget)
+    local.forget(budget)
 
 
-def _mend(bench: Bench, budget: Budget) -> None:
+def _mend(local: LocalSearch, budget: Budget) -> None:
     """Weight the present plan's broken hard constraints until they hold."""
-    state, model = bench.state, bench.model
-    if state.cost >= model.rigid and model.has_two_tiers:
+    state, compiled = local.state, local.compiled
+    if state.cost >= compiled.rigid and compiled.has_two_tiers:
         state.commit()
-        repair = bench.kernels.repair(Weighting(0.5, 0, 300))
-        budget.drive(repair.start(bench.scope), target=model.rigid - 1)
+        repair = local.kernels.repair(Weighting(0.5, 0, 300))
+        budget.drive(repair.start(local.scope), target=compiled.rigid - 1)
         repair.stop()
         state.rewind()
-        bench.kernels.set_weighting(UNWEIGHTED)
+        local.kernels.set_weighting(UNWEIGHTED)

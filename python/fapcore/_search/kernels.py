@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from fapcore._chains import Chains
-from fapcore._descent import SteepestDescent
-from fapcore._engine.budget import ENDLESS
-from fapcore._engine.model import Model
-from fapcore._engine.tiling import Tiling
-from fapcore._fusion import Fusion
-from fapcore._repair import Repair
-from fapcore._state import State
-from fapcore._surcharges import Surcharges
-from fapcore._sweeps import Sweeps
-from fapcore._tiled_sweeps import TiledSweeps
+from fapcore._compile.compiled import CompiledProblem
+from fapcore._compile.tiling import Tiling, tiling_of
+from fapcore._control.budget import ENDLESS
+from fapcore._kernels.published.descent import SteepestDescent
+from fapcore._kernels.state.state import State
+from fapcore._kernels.tuned.chains import Chains
+from fapcore._kernels.tuned.fusion import Fusion
+from fapcore._kernels.tuned.repair import Repair
+from fapcore._kernels.tuned.surcharges import Surcharges
+from fapcore._kernels.tuned.sweeps import Sweeps
+from fapcore._kernels.tuned.tiled_sweeps import TiledSweeps
 
 REST = 20  # the most sweeps that a freely moving variable sits out
 
@@ -36,7 +36,7 @@ UNWEIGHTED = Weighting()
 class Kernels:
     """`sweeps` and `repair` share their surcharges, so only the last one asked for is set."""
 
-    model: Model
+    compiled: CompiledProblem
     state: State
 
     def sweeps(
@@ -63,15 +63,15 @@ class Kernels:
 
     def set_weighting(self, weighting: Weighting) -> None:
         surcharges = self.surcharges
-        surcharges.boost, surcharges.flat = weighting.boost, weighting.flat * self.model.typical
+        surcharges.boost, surcharges.flat = weighting.boost, weighting.flat * self.compiled.typical
         surcharges.period = round(weighting.period)
 
     def sweeps_on(self, tiling: Tiling | None) -> TiledSweeps | None:
-        return TiledSweeps(self.state, tiling, self.model.vector) if tiling else None
+        return TiledSweeps(self.state, tiling, self.compiled.vector) if tiling else None
 
     @cached_property
     def tiled_sweeps(self) -> TiledSweeps | None:
-        return self.sweeps_on(self.model.tiling)
+        return self.sweeps_on(tiling_of(self.compiled))
 
     @cached_property
     def surcharges(self) -> Surcharges:
@@ -83,8 +83,8 @@ class Kernels:
 
     @cached_property
     def chains(self) -> Chains:
-        assert self.model.ties is not None
-        return Chains(self.fusion, self.model.ties)
+        assert self.compiled.ties is not None
+        return Chains(self.fusion, self.compiled.ties)
 
     @cached_property
     def descent(self) -> SteepestDescent:

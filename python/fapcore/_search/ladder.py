@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._engine.budget import Budget
-from fapcore._engine.model import Model
+from fapcore._compile.compiled import CompiledProblem
+from fapcore._control.budget import Budget
+from fapcore._kernels.tuned.sweeps import Sweeps
 from fapcore._model.ticks import Array
-from fapcore._sweeps import Sweeps
 
 _PILOT_SIZE = 1500
 _SETTLING, _SAMPLES = 3, 12  # sweeps on each rung
@@ -36,9 +36,9 @@ class Ladder:
     passes: Array | float = 0  # the number of those anneals
 
     @classmethod
-    def from_weights(cls, model: Model) -> Ladder:
+    def from_weights(cls, compiled: CompiledProblem) -> Ladder:
         """A rough ladder for runs too short to pay for a pilot."""
-        hot = model.typical / 2
+        hot = compiled.typical / 2
         return cls(np.geomspace(hot, hot / 50, 12), np.ones(12), hot, hot / 4, hot / 25)
 
     def schedule(self, hot: float, steps: int) -> Array:
@@ -76,23 +76,23 @@ class _Rung(NamedTuple):
 
 def measure_ladder(sweeps: Sweeps, scope: Array, budget: Budget) -> Ladder:
     """Cool `scope`, or a connected part of a large one, from very hot, and watch it freeze."""
-    model, state = budget.meter.model, sweeps.state
+    compiled, state = budget.meter.compiled, sweeps.state
     if len(scope) > _PILOT_SIZE:
-        nearby = model.network.nearby(scope[state.payments()[scope].argmax()], _PILOT_SIZE)
+        nearby = compiled.network.nearby(scope[state.payments()[scope].argmax()], _PILOT_SIZE)
         scope = np.concatenate([nearby[np.isin(nearby, scope)], np.setdiff1d(scope, nearby)])
         scope = scope[:_PILOT_SIZE]
     rungs: list[_Rung] = []
-    temperature, frozen = max(model.heaviest_row, model.lightest), model.lightest / 14
+    temperature, frozen = max(compiled.heaviest_row, compiled.lightest), compiled.lightest / 14
     while not rungs or rungs[-1].temperature > frozen:
         rungs.append(rung := _observe(sweeps, scope, max(temperature, frozen), budget))
         settled = len(rungs) > 2 and abs(rungs[-2].energy - rung.energy) < 2e-3 * rung.energy
         temperature /= 4 if settled or rung.mobility > 0.985 else 2
     state.rewind()
-    return _ladder(rungs, model.rigid)
+    return _ladder(rungs, compiled.rigid)
 
 
 def _observe(sweeps: Sweeps, scope: Array, temperature: float, budget: Budget) -> _Rung:
-    state, model = sweeps.state, budget.meter.model
+    state, compiled = sweeps.state, budget.meter.compiled
     sweeps.hot = sweeps.cold = temperature
     sweeps.sweeps = _SETTLING
     plans, costs = [], []
@@ -100,7 +100,7 @@ def _observe(sweeps: Sweeps, scope: Array, temperature: float, budget: Budget) -
         budget.drive(sweeps.start(scope))
         sweeps.sweeps = 1
         plans.append(state.values[scope])
-        costs.append(divmod(state.cost, model.rigid))
+        costs.append(divmod(state.cost, compiled.rigid))
         if sample == 1 and (budget.spent or np.mean(plans[0] != plans[1]) > 0.99):
             break
     mobility = np.sort((np.diff(plans, axis=0) != 0).mean(axis=0))

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapcore._engine.budget import Budget
-from fapcore._engine.team import Team, cooperate
-from fapcore._methods.basic import prove
+from fapcore._basic.searches import prove
+from fapcore._control.budget import Budget
+from fapcore._control.team import Team, cooperate
+from fapcore._kernels.state.state import State
 from fapcore._model.ticks import Array
 from fapcore._search.anneal import anneal
-from fapcore._search.bench import Bench
 from fapcore._search.kernels import Weighting
 from fapcore._search.ladder import Ladder
+from fapcore._search.local_search import LocalSearch
 from fapcore._search.parts import suited
 from fapcore._search.searcher import Searcher
-from fapcore._state import State
 
 _BAND_SWEEPS = 10
 _PROVABLE = 30  # variables
@@ -31,30 +31,30 @@ class Tuned:
     team: Team = cooperate
 
     def search_band(self, state: State, scope: Array, budget: Budget, bands: int) -> None:
-        model, before = budget.meter.model, state.values
+        compiled, before = budget.meter.compiled, state.values
         if budget.spent or not state.payments()[scope].any():
             return
-        bench = Bench(model, state, np.random.default_rng(state.draw()), scope)
-        budget = budget.part(work=_BAND_SWEEPS * model.network.sweep_work / bands)
+        local = LocalSearch(compiled, state, np.random.default_rng(state.draw()), scope)
+        budget = budget.part(work=_BAND_SWEEPS * compiled.network.sweep_work / bands)
         if "tabu reweighting" in self.parts:
-            bench.weight(Weighting(0.5, 0.01, 10), budget)
+            local.weight(Weighting(0.5, 0.01, 10), budget)
         else:
-            bench.known_ladder = Ladder.from_weights(model)
-            anneal(bench, bench.known_ladder.melted, budget)
-        bench.fuse(before, budget)
+            local.known_ladder = Ladder.from_weights(compiled)
+            anneal(local, local.known_ladder.melted, budget)
+        local.fuse(before, budget)
 
     def search_all(self, state: State, budget: Budget) -> None:
-        run, model = budget.meter.run, budget.meter.model
-        if model.size <= _PROVABLE and not budget.spent:
+        run, compiled = budget.meter.run, budget.meter.compiled
+        if compiled.size <= _PROVABLE and not budget.spent:
             self._search(state, 1, budget.part(0.1, work=_PROOF_WORK / 10))
-            order = np.argsort(-model.per_variable(model.terms.worst()), kind="stable")
+            order = np.argsort(-compiled.per_variable(compiled.terms.worst()), kind="stable")
             prove(state, order.astype(np.int32), budget.part(0.3, work=_PROOF_WORK))
         if not budget.spent:
             self._search(state, run.workers, budget)
 
     def _search(self, state: State, workers: int, budget: Budget) -> None:
-        run, model = budget.meter.run, budget.meter.model
-        searchers = [Searcher(suited(self.parts, model), rng) for rng in run.rng.spawn(workers)]
-        bench = Bench(model, state, run.rng, model.everything)
+        run, compiled = budget.meter.run, budget.meter.compiled
+        searchers = [Searcher(suited(self.parts, compiled), rng) for rng in run.rng.spawn(workers)]
+        local = LocalSearch(compiled, state, run.rng, compiled.everything)
         for values in self.team(searchers, state.values, budget):
-            bench.fuse(values, budget)
+            local.fuse(values, budget)

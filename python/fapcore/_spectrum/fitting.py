@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from fapcore._engine.budget import ENDLESS, Budget
-from fapcore._greedy import Greedy
-from fapcore._methods.basic import backtrack, state_from
+from fapcore._basic.searches import backtrack, state_from
+from fapcore._control.budget import ENDLESS, Budget
+from fapcore._kernels.published.greedy import Greedy
+from fapcore._model.instance import arrays_of
 from fapcore._model.ticks import Array
-from fapcore._search.bench import Bench
+from fapcore._search.local_search import LocalSearch
 
 PROVABLE = 16  # variables
 _PROOF_WORK = 100_000_000
@@ -20,35 +21,37 @@ class Fitter:
     """A state whose frequencies can be narrowed, and the best clean plan seen: `values`."""
 
     def __init__(self, plans: list[Array], rng: np.random.Generator, budget: Budget) -> None:
-        self.model = model = budget.meter.model
+        self.compiled = compiled = budget.meter.compiled
         self.budget, self.rng, self.objective = budget, rng, budget.meter.run.objective
         budget.meter.muted = True  # only clean plans are worth offering
         self.window: tuple[int, int] | None = None
         self.values = min(plans, key=self.measure)
-        self.state = state_from(self.values, model, rng, budget)
-        self.bench = Bench(model, self.state, rng, model.everything)
-        self.unit = max(10 * model.network.sweep_work, 300_000)
+        self.state = state_from(self.values, compiled, rng, budget)
+        self.local = LocalSearch(compiled, self.state, rng, compiled.everything)
+        self.unit = max(10 * compiled.network.sweep_work, 300_000)
         self._greedy = Greedy(self.state, "random")
-        variables = model.variables
+        variables = compiled.variables
         self._kinds = _distinct(variables.lead_layout, variables.allowed)
         self._lead = np.zeros(len(variables.columns), np.intp)
         self._lead[variables.layout] = variables.lead_layout[variables.var_of]
 
     def used(self, values: Array) -> Array:
         """How many links a plan puts on each column of the spectrum."""
-        columns = self.model.variables.columns_of(values)
-        return np.bincount(columns, minlength=len(self.model.spectrum))
+        columns = self.compiled.variables.columns_of(values)
+        return np.bincount(columns, minlength=len(self.compiled.spectrum))
 
     def measure(self, values: Array) -> int:
         """A plan's span in the model's ticks, or its order."""
         columns = np.flatnonzero(self.used(values))
         return (
-            len(columns) if self.objective == "order" else int(np.ptp(self.model.spectrum[columns]))
+            len(columns)
+            if self.objective == "order"
+            else int(np.ptp(self.compiled.spectrum[columns]))
         )
 
     def banned(self, usable: Array) -> Array:
         """The values (layouts, stride), by first link, that leave the `usable` columns."""
-        columns = self.model.variables.columns
+        columns = self.compiled.variables.columns
         banned = np.zeros(columns.shape, np.bool_)
         np.logical_or.at(banned, self._lead, ~usable[columns] | (columns < 0))
         return banned
@@ -61,24 +64,24 @@ class Fitter:
     def reachable(self, usable: Array) -> Array:
         """The `usable` columns that some variable can really take, with all its links inside."""
         layouts, allowed = self._kinds
-        open_values = np.zeros(self.model.variables.columns.shape, np.bool_)
+        open_values = np.zeros(self.compiled.variables.columns.shape, np.bool_)
         np.logical_or.at(open_values, layouts, allowed & ~self.banned(usable)[layouts])
         reached = np.zeros(len(usable), np.bool_)
-        reached[self.model.variables.columns[open_values[self._lead]]] = True
+        reached[self.compiled.variables.columns[open_values[self._lead]]] = True
         return reached
 
     def narrow(self, usable: Array, start: Array | None = None) -> None:
         """Confine the state to `possible` columns, from `start` or its plan, moving what must."""
-        model, state = self.model, self.state
+        compiled, state = self.compiled, self.state
         inside = np.flatnonzero(usable)
-        single = model.variables.lead_layout == 0
+        single = compiled.variables.lead_layout == 0
         low = np.where(single, inside[0], 0).astype(np.int32)
-        high = np.where(single, inside[-1] + 1, model.variables.values).astype(np.int32)
+        high = np.where(single, inside[-1] + 1, compiled.variables.values).astype(np.int32)
         work, self.window = state.work, None
         state.confine(low, high, self.banned(usable).view(np.uint8))
         if start is not None:
-            state.assign(model.everything, start)
-        evicted = self.rng.permutation(model.everything[state.values < 0])
+            state.assign(compiled.everything, start)
+        evicted = self.rng.permutation(compiled.everything[state.values < 0])
         self._greedy.start(evicted).run(ENDLESS, ENDLESS)
         state.commit()
         self.budget.charge(state.work - work + 100_000)
@@ -105,16 +108,18 @@ class Fitter:
         """Backtrack in the subsets `smaller` than the best plan, and end the run if none fits."""
         while gained := self._exhaust(smaller(self.measure(self.values))):
             pass
-        arrays = self.budget.meter.run.problem._arrays
+        arrays = arrays_of(self.budget.meter.run.problem)
         # The model has only a part of an open spectrum, which is enough for a span that shifts.
-        complete = len(arrays.spectrum) or (self.objective == "span" and not len(arrays.holds))
+        complete = len(arrays.spectrum) or (
+            self.objective == "span" and not arrays.names_frequencies
+        )
         if gained is not None and complete:
             self.budget.meter.run.stop("optimal")
         return gained is not None
 
     def _exhaust(self, subsets: Iterable[Array]) -> bool | None:
         """Backtrack in each subset: True at a better plan, False if none has one, else None."""
-        order = np.argsort(-self.model.per_variable(self.model.terms.worst()), kind="stable")
+        order = np.argsort(-self.compiled.per_variable(self.compiled.terms.worst()), kind="stable")
         for usable in subsets:
             if self.budget.spent:
                 return None
@@ -131,7 +136,7 @@ class Fitter:
 
 def proof_fitter(values: Array, budget: Budget) -> Fitter | None:
     """A fitter with a small budget, if the problem is small enough to try a proof."""
-    if budget.meter.model.size > PROVABLE:
+    if budget.meter.compiled.size > PROVABLE:
         return None
     return Fitter([values], budget.meter.run.rng, budget.part(0.3, work=_PROOF_WORK))
 

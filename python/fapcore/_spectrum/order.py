@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from fapcore._engine.budget import Budget
+from fapcore._control.budget import Budget
 from fapcore._model.ticks import Array
 from fapcore._spectrum.fitting import Fitter, proof_fitter
 
@@ -26,7 +26,7 @@ class OrderSearcher:
     def proves(values: Array, budget: Budget) -> bool:
         """On a small problem, find the least order by backtracking, and say if that worked."""
         fitter = proof_fitter(values, budget)
-        size = len(budget.meter.model.spectrum)
+        size = len(budget.meter.compiled.spectrum)
         return fitter is not None and fitter.prove(lambda order: _subsets(size, order - 1))
 
     def advance(self, plans: list[Array], budget: Budget) -> Array:
@@ -39,7 +39,7 @@ class OrderSearcher:
 
     def _trade(self, fitter: Fitter, budget: Budget) -> bool:
         """Drop a frequency, then trade others for as long as the conflicts do not grow."""
-        state, bench = fitter.state, fitter.bench
+        state, local = fitter.state, fitter.local
         most = fitter.measure(fitter.values) - 1
         values, cost, stalled = fitter.values, None, 0
         usable = fitter.used(values) > 0
@@ -53,9 +53,9 @@ class OrderSearcher:
                 continue
             fitter.narrow(trial, values)
             if (trial == usable).all() or self.rng.random() < 0.1:
-                bench.tabu(budget.part(work=4 * length))
+                local.tabu(budget.part(work=4 * length))
             else:
-                bench.persist(budget.part(work=length))
+                local.persist(budget.part(work=length))
             if fitter.harvest():
                 return True
             if cost is None or state.cost <= cost * (1 + 0.2 * self.rng.random()):
@@ -65,7 +65,7 @@ class OrderSearcher:
 
     def _wanted(self, fitter: Fitter, values: Array, usable: Array) -> Array:
         """The columns of a value that a random variable cannot take now, if it has one."""
-        variables, state = fitter.model.variables, fitter.state
+        variables, state = fitter.compiled.variables, fitter.state
         paying = np.flatnonzero(state.payments())
         var = self.rng.choice(paying if len(paying) and self.rng.random() < 0.8 else len(values))
         closed = np.flatnonzero(
@@ -101,11 +101,11 @@ def _thin_out(fitter: Fitter, budget: Budget) -> None:
     share = 0.4
     while not budget.spent and share * (order := fitter.measure(fitter.values)) >= 4:
         used = np.flatnonzero(fitter.used(fitter.values))
-        usable = np.zeros(len(fitter.model.spectrum), np.bool_)
+        usable = np.zeros(len(fitter.compiled.spectrum), np.bool_)
         usable[used[np.linspace(0, order - 1, int(order * (1 - share))).astype(np.intp)]] = True
         if fitter.possible(usable):
             fitter.narrow(usable, fitter.values)
-            fitter.bench.persist(budget.part(work=fitter.unit))
+            fitter.local.persist(budget.part(work=fitter.unit))
         if not fitter.harvest():
             share /= 2
 

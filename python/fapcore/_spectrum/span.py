@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
-from fapcore._engine.budget import Budget
+from fapcore._control.budget import Budget
 from fapcore._model.ticks import Array
 from fapcore._search.anneal import anneal
-from fapcore._search.bench import Bench
+from fapcore._search.local_search import LocalSearch
 from fapcore._search.shares import ByResult, ByWins
 from fapcore._spectrum.cells import Cells, find_cells
 from fapcore._spectrum.fitting import Fitter, proof_fitter
@@ -20,11 +20,11 @@ Window = tuple[int, int]  # the first and last column
 _MOST_WINDOWS = 48
 
 
-def _anneal(bench: Bench, budget: Budget) -> None:
-    anneal(bench, bench.ladder(budget).warm, budget)
+def _anneal(local: LocalSearch, budget: Budget) -> None:
+    anneal(local, local.ladder(budget).warm, budget)
 
 
-_SEARCHES = {"weighting": Bench.persist, "tabu": Bench.tabu, "anneal": _anneal}
+_SEARCHES = {"weighting": LocalSearch.persist, "tabu": LocalSearch.tabu, "anneal": _anneal}
 
 
 @dataclass
@@ -51,7 +51,7 @@ class SpanSearcher:
 
     def advance(self, plans: list[Array], budget: Budget) -> Array:
         fitter = Fitter(plans, self.rng, budget)
-        cells = find_cells(fitter.model, fitter.state)
+        cells = find_cells(fitter.compiled, fitter.state)
         for _ in budget.rounds():
             fitter.catch_up()
             before, began = fitter.values, budget.meter.work
@@ -86,7 +86,7 @@ class SpanSearcher:
             name, length = self.searches.choose()
         if len(self.tries) > 1 or not work or fitter.window != window:
             _enter(fitter, window)
-        _SEARCHES[name](fitter.bench, budget.part(work=length * fitter.unit))
+        _SEARCHES[name](fitter.local, budget.part(work=length * fitter.unit))
         cost = fitter.state.best_cost
         self.tries[window] = work + length, min(least, cost) if work else cost
         if len(self.tries) == 1:
@@ -96,30 +96,30 @@ class SpanSearcher:
 
 def _squeeze(fitter: Fitter, budget: Budget) -> None:
     """Take the easy gains in ever longer steps, then in shorter ones."""
-    step = fitter.model.spacing
-    while step >= fitter.model.spacing and not budget.spent:
+    step = fitter.compiled.spacing
+    while step >= fitter.compiled.spacing and not budget.spent:
         for window in _promising(fitter, fitter.measure(fitter.values) - step, 1):
             _enter(fitter, window)
-            fitter.bench.persist(budget.part(work=fitter.unit))
+            fitter.local.persist(budget.part(work=fitter.unit))
         step = 2 * step if fitter.harvest() else step // 4
 
 
 def _pack(fitter: Fitter, cells: Cells, budget: Budget) -> Cells | None:
     """Search over packings for one channel less than the best plan; return `cells` if of use."""
-    packing, model = cells.packing, fitter.model
-    packing.goal = fitter.measure(fitter.values) // model.spacing - 1
-    packing.temperature = fitter.bench.between(0.3, 3)
-    budget.part(work=30_000_000).drive(packing.start(model.everything), target=-1)
+    packing, compiled = cells.packing, fitter.compiled
+    packing.goal = fitter.measure(fitter.values) // compiled.spacing - 1
+    packing.temperature = fitter.local.between(0.3, 3)
+    budget.part(work=30_000_000).drive(packing.start(compiled.everything), target=-1)
     if not packing.finished:
         return cells
-    fitter.narrow(np.ones(len(model.spectrum), np.bool_), cells.values())
+    fitter.narrow(np.ones(len(compiled.spectrum), np.bool_), cells.values())
     return cells if fitter.harvest() else None
 
 
 def _windows(fitter: Fitter, width: int) -> list[Window]:
     """The widest windows of at most `width` ticks; just one where shifting changes nothing."""
-    model = fitter.model
-    spectrum = model.spectrum
+    compiled = fitter.compiled
+    spectrum = compiled.spectrum
     if width < 0:
         return []
     last = np.searchsorted(spectrum, spectrum + width, "right") - 1
@@ -138,14 +138,14 @@ def _promising(fitter: Fitter, width: int, most: int = _MOST_WINDOWS) -> list[Wi
 
 
 def _shifts_freely(fitter: Fitter) -> bool:
-    arrays = fitter.model.problem._arrays
-    raster = (np.diff(fitter.model.spectrum) == fitter.model.spacing).all()
-    return bool(raster and arrays.domains.all() and not len(arrays.holds))
+    arrays = fitter.compiled.arrays
+    raster = (np.diff(fitter.compiled.spectrum) == fitter.compiled.spacing).all()
+    return bool(raster and arrays.domains.all() and not arrays.names_frequencies)
 
 
 def _enter(fitter: Fitter, window: Window) -> None:
     """Put the best plan into `window`, shifted down to it where that changes nothing."""
-    start, variables = fitter.values, fitter.model.variables
+    start, variables = fitter.values, fitter.compiled.variables
     if _shifts_freely(fitter):
         columns = variables.columns_of(start)
         start = variables.values_of(columns - columns.min())
@@ -154,6 +154,6 @@ def _enter(fitter: Fitter, window: Window) -> None:
 
 
 def _mask(fitter: Fitter, window: Window) -> Array:
-    usable = np.zeros(len(fitter.model.spectrum), np.bool_)
+    usable = np.zeros(len(fitter.compiled.spectrum), np.bool_)
     usable[window[0] : window[1] + 1] = True
     return usable

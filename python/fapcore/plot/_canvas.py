@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fapcore._errors import InputError
-from fapcore._io.atomic import check_writable, save
-from fapcore._io.sheets import output_suffix
-from fapcore._io.source import naming
+from fapcore._files.atomic import check_writable, save
+from fapcore._files.source import naming
 from fapcore._model.evaluate import Assignment
-from fapcore._model.problem import Problem, check_problem
-from fapcore._report.words import printable
-from fapcore._result import Result, assignment_of
+from fapcore._model.instance import Instance, check_problem
+from fapcore._solution import Solution, assignment_of
+from fapcore._tables.sheets import output_suffix
+from fapcore._words import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,10 +41,10 @@ def check_installed() -> None:
 
 
 def plan_of(
-    source: Result | Problem, plan: Assignment | Result | None
-) -> tuple[Problem, Assignment]:
+    source: Solution | Instance, plan: Assignment | Solution | None
+) -> tuple[Instance, Assignment]:
     """The problem and the plan, from a result or from the two."""
-    if isinstance(source, Result):
+    if isinstance(source, Solution):
         return source.problem, assignment_of(source if plan is None else plan)
     check_problem(source)
     if plan is None:

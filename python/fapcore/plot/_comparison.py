@@ -7,7 +7,7 @@ from itertools import cycle
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from fapcore._compare import MEASURES, Comparison
+from fapcore._comparison import MEASURES, Comparison
 from fapcore._errors import InputError, check_choice
 from fapcore.plot._canvas import PALETTE, RED, axes, figure_of, legend, literal, shortened
 

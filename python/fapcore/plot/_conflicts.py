@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from fapcore._errors import check_whole
-from fapcore._model.evaluate import Assignment, Violation, evaluate
-from fapcore._model.problem import Problem
-from fapcore._report.words import number
-from fapcore._result import Result
+from fapcore._model.evaluate import Assignment, evaluate
+from fapcore._model.families import family_of
+from fapcore._model.instance import Instance
+from fapcore._model.violation import Violation
+from fapcore._solution import Solution
+from fapcore._words import number
 from fapcore.plot._canvas import ORANGE, RED, axes, figure_of, literal, plan_of, remark, shortened
 
 if TYPE_CHECKING:
@@ -18,8 +20,8 @@ if TYPE_CHECKING:
 
 
 def conflicts(
-    source: Result | Problem,
-    plan: Assignment | Result | None = None,
+    source: Solution | Instance,
+    plan: Assignment | Solution | None = None,
     *,
     top: int = 12,
     ax: Axes | None = None,
@@ -61,10 +63,5 @@ def draw_conflicts(worst: Sequence[Violation], ax: Axes | None = None) -> Figure
 
 
 def _caption(violation: Violation) -> str:
-    required, obtained = number(violation.required), number(violation.obtained)
-    caption = {
-        "change": f"moved from {required} to {obtained}",
-        "interference": f"gap {obtained} interferes",
-        "exact gap": f"gap {obtained}, needs exactly {required}",
-    }.get(violation.kind, f"gap {obtained}, needs {required}")
+    caption = family_of(violation).describe(violation, number)
     return f"hard: {caption}" if violation.hard else caption

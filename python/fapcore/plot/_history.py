@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fapcore._errors import InputError
-from fapcore._result import Result
+from fapcore._solution import Solution
 from fapcore.plot._canvas import GREY, PALETTE, RED, axes, figure_of, legend, remark
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _INK = "#1a202c"
 
 
-def history(result: Result, *, ax: Axes | None = None) -> Figure:
+def history(result: Solution, *, ax: Axes | None = None) -> Figure:
     """Draw the best plan's cost against time, over a band of colour for each stage.
 
     For the objectives span and order that figure is drawn instead, if a clean plan was found.
@@ -35,7 +35,7 @@ def history(result: Result, *, ax: Axes | None = None) -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    if not isinstance(result, Result):
+    if not isinstance(result, Solution):
         raise InputError(f"expected a Result, not {type(result).__name__}")
     ax = axes(ax, 3.4)
     if not result.history:
@@ -84,7 +84,7 @@ def history(result: Result, *, ax: Axes | None = None) -> Figure:
     return figure_of(ax)
 
 
-def _mark_stages(ax: Axes, result: Result, start: float) -> dict[str, Any]:
+def _mark_stages(ax: Axes, result: Solution, start: float) -> dict[str, Any]:
     names = dict.fromkeys(stage.name for stage in result.stages)
     colours, bands = dict(zip(names, cycle(PALETTE))), {}
     for name, _, _, seconds, began in result.stages:

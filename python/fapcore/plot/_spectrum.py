@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fapcore._model.evaluate import Assignment, Violation, evaluate
-from fapcore._model.problem import Problem
+from fapcore._model.evaluate import Assignment, evaluate
+from fapcore._model.instance import Instance, link_number
+from fapcore._model.labels import Label
 from fapcore._model.ticks import Array
-from fapcore._model.validate import Label
-from fapcore._result import Result
+from fapcore._model.violation import Violation
+from fapcore._solution import Solution
 from fapcore.plot._canvas import BLUE, GREY, ORANGE, axes, figure_of, legend, plan_of
 
 if TYPE_CHECKING:
@@ -23,7 +25,10 @@ _MOST_BARS = 200
 
 
 def spectrum(
-    source: Result | Problem, plan: Assignment | Result | None = None, *, ax: Axes | None = None
+    source: Solution | Instance,
+    plan: Assignment | Solution | None = None,
+    *,
+    ax: Axes | None = None,
 ) -> Figure:
     """Draw how many links use each frequency, and how many of those are in a conflict.
 
@@ -45,7 +50,7 @@ def spectrum(
 
 
 def draw_spectrum(
-    problem: Problem,
+    problem: Instance,
     plan: Assignment,
     violations: Iterable[Violation],
     ax: Axes | None = None,
@@ -54,9 +59,9 @@ def draw_spectrum(
 ) -> Figure:
     """As `spectrum`, with the violations known, and the links on `withdrawn` frequencies."""
     ax = axes(ax)
-    troubled = {problem._number(x) for v in violations if v.kind != "change" for x in v.links}
-    troubled.update(map(problem._number, withdrawn))
-    in_conflict = np.array([problem._number(link) in troubled for link in plan])
+    troubled = {link_number(problem, x) for v in violations if v.kind != "change" for x in v.links}
+    troubled.update(map(partial(link_number, problem), withdrawn))
+    in_conflict = np.array([link_number(problem, link) in troubled for link in plan])
     used = np.array(list(plan.values()), float)
     offered = np.array(problem.frequencies or np.unique(used), float)
     step = np.diff(offered).min() if len(offered) > 1 else 1

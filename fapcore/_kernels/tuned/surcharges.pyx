@@ -1,0 +1,133 @@
+"""Constraint weighting: extra weight on the terms that stay broken."""
+
+cimport cython
+from libc.stdint cimport INT64_MAX, int64_t
+
+from fapcore._kernels.state.random cimport uniform
+from fapcore._kernels.state.rows cimport Arc, price
+from fapcore._kernels.state.state cimport State, far_tick, tick
+
+import numpy as np
+
+from fapcore._kernels.state.network import ARC
+
+
+@cython.final
+cdef class Surcharges:
+    """The extra weights in one state's cost table, which its `cost` leaves out.
+
+    Each weighing adds `boost` times a broken term's cost, plus `flat`, and after every `period`
+    weighings all surcharges lose a tenth. A surcharge is a step even on a ramp, so that a near
+    miss is as worth leaving as a wide one.
+
+    Surcharges are arcs of their own, in `state.extra`: the network stays shared, and a move pays
+    only for the terms that carry one. A link gets its range there at its first surcharge, so
+    the memory of a large, mostly clean network is never touched.
+    """
+
+    def __init__(self, State state):
+        self.state = state
+        arcs = len(state.net.arcs)
+        state.extra = np.zeros(arcs, ARC)
+        state.num_extra = np.zeros(len(state.net.var_of), np.int32)
+        state.extra_start = np.full(len(state.net.var_of), -1, np.int32)
+        # slot: an arc's place in `extra`, plus 1; arc_of is its reverse. charged, owner: one arc
+        # of each term with a surcharge, and its link. load: the most that they add to a cell.
+        self.slot, self.arc_of, self.charged, self.owner = np.zeros((4, arcs), np.int32)
+        self.load = np.zeros(state.net.size)
+
+    cdef bint weigh(self, int var, int64_t* cached) noexcept nogil:
+        """Surcharge the broken terms of `var`, and say whether it has any.
+
+        `cached`, if given, has an entry a variable: those whose rows change get INT64_MAX.
+        """
+        cdef bint broken = False
+        cdef int i, link
+        cdef const Arc* arc
+        cdef int64_t here, cost
+        for link in range(self.state.net.member_start[var], self.state.net.member_start[var + 1]):
+            here = tick(self.state, link)
+            for i in range(self.state.net.arc_start[link], self.state.net.arc_start[link + 1]):
+                arc = &self.state.net.arcs[i]
+                cost = price(arc, here, far_tick(self.state, arc))
+                self.state.work += 2
+                if cost > 0:
+                    _add(self, link, i, self.boost * cost + self.flat + uniform(&self.state.stream))
+                    broken = True
+                    if cached:
+                        cached[var] = cached[arc.var] = INT64_MAX
+        self.since_decay += 1
+        return broken
+
+    cdef bint fade(self) noexcept nogil:
+        """Decay the surcharges if that is due, and say whether it was."""
+        # A decay visits every surcharge, so in a large network it waits longer.
+        if self.since_decay < self.period * (1 + self.count // 2000):
+            return False
+        self.decay(0.9)
+        return True
+
+    cdef void decay(self, double keep) noexcept nogil:
+        """Cut every surcharge to the fraction `keep`, dropping those that become negligible."""
+        cdef int i, arc
+        cdef int64_t weight, kept
+        for i in range(self.count - 1, -1, -1):
+            arc = self.charged[i]
+            weight = self.state.extra[self.slot[arc] - 1].weight
+            kept = <int64_t>(weight * keep)
+            if 16.0 * kept < self.flat + self.boost * self.state.net.arcs[arc].weight:
+                kept = 0
+            _apply(self, self.owner[i], arc, kept - weight)
+            if not kept:
+                self.count -= 1
+                self.charged[i], self.owner[i] = self.charged[self.count], self.owner[self.count]
+        self.state.work += 4 * self.count
+        self.state.surcharged = self.count > 0
+        self.since_decay = 0
+
+
+cdef void _add(Surcharges self, int link, int arc, double amount) noexcept nogil:
+    """Surcharge an arc of `link`, and its twin, as far as the cells have room."""
+    cdef int var = self.state.net.var_of[link], other = self.state.net.arcs[arc].var
+    amount = min(amount, self.state.ceiling // 2 - max(self.load[var], self.load[other]))
+    if amount >= 1:
+        _apply(self, link, arc, <int64_t>amount)
+
+
+cdef void _apply(Surcharges self, int link, int arc, int64_t amount) noexcept nogil:
+    cdef int twin = self.state.net.twin[arc]
+    cdef int other = self.state.net.member_start[self.state.net.arcs[arc].var]
+    while self.state.net.arc_start[other + 1] <= twin:
+        other += 1
+    if not self.slot[arc]:
+        self.charged[self.count], self.owner[self.count] = arc, link
+        self.count += 1
+        self.state.surcharged = True
+    _apply_side(self, link, arc, amount)
+    _apply_side(self, other, twin, amount)
+
+
+cdef void _apply_side(Surcharges self, int link, int arc, int64_t amount) noexcept nogil:
+    cdef Arc change = self.state.net.arcs[arc]
+    cdef int value = self.state.value[self.state.net.var_of[link]], at, last
+    cdef int column = self.state.net.column[self.state.net.layout[link] + value]
+    change.weight, change.ramp = amount, False
+    self.state.rows.shift(&self.state.table, &change, 1, -1, column)
+    self.state.work += 10 + self.state.net.arc_work
+    self.load[change.var] += amount
+    if not self.slot[arc]:
+        if self.state.extra_start[link] < 0:
+            self.state.extra_start[link] = self.reserved
+            self.reserved += self.state.net.arc_start[link + 1] - self.state.net.arc_start[link]
+        at = self.state.extra_start[link] + self.state.num_extra[link]
+        self.state.num_extra[link] += 1
+        self.state.extra[at], self.slot[arc], self.arc_of[at] = change, at + 1, arc
+        return
+    at = self.slot[arc] - 1
+    self.state.extra[at].weight += amount
+    if not self.state.extra[at].weight:
+        self.state.num_extra[link] -= 1
+        last = self.state.extra_start[link] + self.state.num_extra[link]
+        self.state.extra[at], self.arc_of[at] = self.state.extra[last], self.arc_of[last]
+        self.slot[self.arc_of[at]] = at + 1
+        self.slot[arc] = 0

@@ -1,0 +1,39 @@
+from libc.stdint cimport int16_t, int32_t, int64_t
+
+from fapcore._kernels.state.state cimport State
+from fapcore._kernels.tuned.tiles cimport Tiles, Touch
+
+
+cdef class TiledTable:
+    cdef readonly int64_t cost
+    cdef readonly int size, lanes, stride
+    cdef bint wide
+    cdef int64_t blocked
+    cdef const Tiles* primitives
+    cdef object tiling, storage
+    cdef char* cells
+    cdef const char* tiles
+    cdef int reach
+
+    # By seat, which is a variable's place in the tiling's order.
+    cdef const int32_t[::1] order, home, tile_start, touch_start
+    cdef const int32_t[:, ::1] base
+    cdef int32_t[::1] value
+
+    cdef const Touch[::1] touches
+    cdef const int32_t[:, ::1] gaps
+
+    cdef void load(self, State state) noexcept nogil
+    cdef int move(self, int seat, int value) noexcept nogil
+
+
+cdef inline void* vector(TiledTable table, int place) noexcept nogil:
+    return table.cells + 32 * <Py_ssize_t>place
+
+
+cdef inline int64_t tiled_cell(TiledTable table, int seat, int value) noexcept nogil:
+    """What `seat` would pay on `value`, given all the others."""
+    cdef int at = table.home[seat] + value * table.lanes
+    if table.wide:
+        return (<int32_t*>table.cells)[at] & 0x7FFFFFFF
+    return (<int16_t*>table.cells)[at] & 0x7FFF

@@ -1,0 +1,74 @@
+/* Primitives on a tiled cost table, whose lanes are variables: see _engine/tiling.py.
+ * tiles_body.h holds each one once, as loops over the lanes that compilers turn into vector
+ * code. All sets give identical results. */
+#ifndef FAPCORE_TILES_H
+#define FAPCORE_TILES_H
+
+#include "../state/rows.h"
+
+#define FAP_MOST_VALUES 256
+
+/* One cell vector that a move changes: `offset` values from the mover's, `place` vectors into
+ * the table from the mover's value in the first block, priced by the mover's tile `tile`. */
+typedef struct { int32_t place; int16_t offset, tile; } fap_touch;
+
+/* One visit to a block. A lane rests while `wake` is above `sweep` and it pays at most `little`. */
+typedef struct {
+    const void *cells; /* the block's, from the first value to scan */
+    const int32_t *rises, *wake;
+    int32_t values; /* a multiple of 8 */
+    int32_t sweep, little;
+    uint32_t lanes; /* one bit for each that may move */
+} fap_visit;
+
+/* A tile is a vector of distances and one of weights. `left` and `taken` point to the mover's
+ * two values in the first block, and `before` and `after` to their gaps from offset 0. */
+typedef struct {
+    void (*shift)(void *left, void *taken, const int32_t *before, const int32_t *after,
+                  const void *tiles, const fap_touch *, int steps, int ramps);
+    int (*pick)(const fap_visit *, uint32_t random);
+} fap_tiles;
+
+#ifdef _MSC_VER
+#define restrict __restrict
+#endif
+/* A loop over the lanes is one vector operation, which GCC misses if it unrolls it first. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define EACH_LANE _Pragma("GCC unroll 1") for (int lane = 0; lane < LANES; lane++)
+#else
+#define EACH_LANE for (int lane = 0; lane < LANES; lane++)
+#endif
+#define LANES (256 / WIDTH)
+
+#define TARGET
+#define WIDTH 16
+#define NAME(f) fap_plain16_tile_##f
+#include "tiles_body.h"
+#define WIDTH 32
+#define NAME(f) fap_plain32_tile_##f
+#include "tiles_body.h"
+#undef TARGET
+
+#if defined(__x86_64__) && !defined(_MSC_VER)
+#define TARGET __attribute__((target("avx2,popcnt")))
+#define WIDTH 16
+#define NAME(f) fap_avx16_tile_##f
+#include "tiles_body.h"
+#define WIDTH 32
+#define NAME(f) fap_avx32_tile_##f
+#include "tiles_body.h"
+#undef TARGET
+#else
+#define fap_avx16_tile_set fap_plain16_tile_set
+#define fap_avx32_tile_set fap_plain32_tile_set
+#endif
+
+#undef EACH_LANE
+#undef LANES
+
+static inline const fap_tiles *fap_choose_tiles(int wide, int vector) {
+    if (vector && fap_has_avx2()) return wide ? &fap_avx32_tile_set : &fap_avx16_tile_set;
+    return wide ? &fap_plain32_tile_set : &fap_plain16_tile_set;
+}
+
+#endif

@@ -1,0 +1,92 @@
+"""`read`: a problem from files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+from fapcore._api.problem import Problem, as_problem
+from fapcore._errors import InputError, check_choice
+from fapcore._files.source import PathLike, as_path, load, naming
+from fapcore._formats.options import Options
+from fapcore._formats.reading import FORMATS, read_instance
+from fapcore._tables.choices import Choices
+
+
+def read(
+    path: PathLike,
+    channels: int | None = None,
+    frequencies: Iterable[float] | PathLike | None = None,
+    demands: bool = False,
+    penalty: str | None = None,
+    format: str | None = None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    values: str | None = None,
+    marks: float | None = None,
+) -> Problem:
+    """Read a problem from a file, gzipped or not, or from a CALMA folder.
+
+    Parameters
+    ----------
+    path
+        The file or folder.
+    channels
+        Offer the channels 1 to `channels`.
+    frequencies
+        Offer these instead: numbers, a file that lists them, a sheet of the same workbook, or a
+        range such as ``"225:400:0.025"`` or ``"470:471:25kHz"``. Where neither the file nor an
+        option gives any, the channels 1, 2, ... are left open, for the span and order objectives.
+    demands
+        Give each cell of a DIMACS file as many links as its demand, labelled ``CELL#1``, ...
+    penalty
+        What a broken separation costs: ``"shortfall"``, ``"count"``, ``"weighted"`` or
+        ``"relative"``. By default the count for a matrix, and otherwise the shortfall.
+    format
+        ``"table"``, ``"matrix"``, ``"tactical"``, ``"dimacs"``, ``"fixed-spectrum"``,
+        ``"calma"``, ``"cost259"`` or ``"native"``. By default it is told from the content.
+    sheet
+        The sheet of a workbook that holds the constraints, where several might.
+    encoding
+        The code page, such as ``"cp1252"``, of a file whose labels are not in UTF-8 or UTF-16.
+    decimal
+        ``"."`` or ``","``: the decimal mark, where a number such as 1,234 leaves it open.
+    columns
+        A table's columns by name, where their words do not tell: ``{"separation": "Distance"}``
+        or ``"separation=Distance"``. The name ``ignore`` leaves a column out, and a name such as
+        ``frequencies.frequency`` concerns only the frequency list.
+    values
+        What a matrix holds: ``"separation"`` or ``"interference"``.
+    marks
+        The separation that an X in a matrix stands for; 0 for none.
+
+    Returns
+    -------
+    Problem
+        Named after the file. Labels are text, as typed; only a native file keeps whole numbers.
+        Its `reading` says how the file was taken.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or an option does not apply to its format. The message
+        names the file, the line, and what to do.
+    """
+    file = as_path(path)
+    if format is not None:
+        check_choice("format", format, FORMATS)
+    if demands is not True and demands is not False:
+        raise InputError(f"demands must be True or False, not {demands!r}")
+    choices = Choices.of(columns)
+    options = Options(
+        channels, frequencies, demands or None, penalty, sheet, choices, values, marks
+    )
+    opened = partial(load, encoding=encoding, decimal=decimal)
+    instance = read_instance(file, options, format, opened)
+    if not isinstance(columns, Choices):  # the command line's, which may yet read a plan
+        with naming(file):
+            choices.refuse_unused()
+    return as_problem(instance)

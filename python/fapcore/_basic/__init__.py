@@ -1,0 +1,1 @@
+"""What all methods start from: settings, link orders, greedy passes, descents, backtracking."""

@@ -1,0 +1,1 @@
+"""Searching on an executor or a Dask cluster."""

@@ -1,0 +1,1 @@
+"""Turning a problem into the read-only arrays that the kernels search."""

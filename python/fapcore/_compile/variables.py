@@ -1,0 +1,148 @@
+"""The search's variables: single links, or links merged by hard exact gaps."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from fapcore._model.arrays import Arrays
+from fapcore._model.penalties import Kind
+from fapcore._model.ticks import Array
+
+BLOCK = 8  # rows are whole blocks of cells
+_MOST_VALUES = 4  # times the spectrum's size, for a merged variable
+_MOST_MEMBERS = 32  # each takes a layout of its own, so longer chains are left to the search
+
+Shape = tuple[tuple[int, int], ...]  # for each member after the first: its parent, and their gap
+
+
+@dataclass(frozen=True)
+class Variables:
+    """How a problem's links map to variables, whose values are the cells of a row.
+
+    Links are renumbered so that a variable's members are consecutive: `links` gives the
+    problem's number for each, and `var_of` and `layout` are by the new number. With its variable
+    on value k, a link is on the spectrum's column `columns[layout, k]`. Layout 0 is the spectrum
+    itself, and a variable's values rise with the frequency of its first member.
+    """
+
+    links: Array
+    member_start: Array
+    var_of: Array
+    layout: Array
+    columns: Array  # (layouts, stride), padded with -1
+    values: Array  # how many each variable has
+    allowed: Array  # (variables, stride)
+
+    @property
+    def lead_layout(self) -> Array:
+        """The layout of each variable's first member."""
+        return self.layout[self.member_start[:-1]]
+
+    def columns_of(self, values: Array) -> Array:
+        """A plan as the spectrum's column for each of the problem's links."""
+        columns = np.empty(len(self.links), np.int32)
+        columns[self.links] = self.columns[self.layout, values[self.var_of]]
+        return columns
+
+    def values_of(self, columns: Array) -> Array:
+        """The reverse of `columns_of`; -1 for a variable that cannot be where its links are."""
+        wanted = columns[self.links]
+        values = wanted[self.member_start[:-1]].astype(np.int32)
+        if len(merged := np.flatnonzero(self.lead_layout)):
+            members = np.flatnonzero(self.layout)
+            fits = self.columns[self.layout[members]] == wanted[members, None]
+            fits = np.logical_and.reduceat(fits, np.searchsorted(self.var_of[members], merged))
+            values[merged] = np.where(fits.any(axis=1), fits.argmax(axis=1), -1)
+        return np.where(self.allowed[np.arange(len(values)), values], values, np.int32(-1))
+
+
+def find_variables(arrays: Arrays) -> Variables:
+    """Narrow fixed links to their frequency, and merge links along hard exact gaps."""
+    spectrum, size = arrays.spectrum, len(arrays.domain_of)
+    usable = _usable_frequencies(arrays)
+    shapes: dict[Shape, Array] = {(): np.arange(len(spectrum))[None]}
+    groups = _merge(arrays, usable, shapes)
+
+    lead, place, layout = np.arange(size), np.zeros(size, np.int32), np.zeros(size, np.int32)
+    layouts, first_layout = [shapes[()][0]], {}
+    for members, shape in groups:
+        if shape not in first_layout:
+            first_layout[shape] = len(layouts)
+            layouts.extend(shapes[shape])
+        lead[members], place[members] = members[0], range(len(members))
+        layout[members] = first_layout[shape] + place[members]
+    sizes = np.array([len(row) for row in layouts], np.int32)
+    columns = np.full((len(layouts), -(-sizes.max() // BLOCK) * BLOCK), -1, np.int32)
+    for padded, row in zip(columns, layouts, strict=True):
+        padded[: len(row)] = row
+
+    links = np.lexsort((place, lead))
+    starts = np.flatnonzero(place[links] == 0)
+    allowed = np.zeros((len(starts), columns.shape[1]), np.bool_)
+    allowed[:, : len(spectrum)] = usable[links[starts]]
+    var_of = np.cumsum(place[links] == 0, dtype=np.int32) - 1
+    for members, shape in groups:
+        row = allowed[np.searchsorted(links[starts], members[0])]
+        row[:] = False
+        row[: shapes[shape].shape[1]] = _allowed(usable, members, shapes[shape])
+    member_start = np.append(starts, size).astype(np.int32)
+    values = sizes[layout[links[starts]]]
+    return Variables(links, member_start, var_of, layout[links], columns, values, allowed)
+
+
+def _usable_frequencies(arrays: Arrays) -> Array:
+    usable = arrays.domains[arrays.domain_of]
+    fixed = arrays.present.take(arrays.present.hard)
+    columns = np.searchsorted(arrays.spectrum, fixed.frequency).clip(max=usable.shape[1] - 1)
+    possible = (arrays.spectrum[columns] == fixed.frequency) & usable[fixed.link, columns]
+    usable[fixed.link[possible]] = False
+    usable[fixed.link[possible], columns[possible]] = True
+    return usable
+
+
+def _merge(
+    arrays: Arrays, usable: Array, shapes: dict[Shape, Array]
+) -> list[tuple[list[int], Shape]]:
+    """Grow trees of exact gaps. One that leaves no value, or too many, stays a constraint."""
+    exact = arrays.pairs.take(arrays.pairs.hard & (arrays.pairs.kind == Kind.EXACT))
+    tied = defaultdict(list)
+    for a, b, gap in zip(exact.a.tolist(), exact.b.tolist(), exact.distance.tolist(), strict=True):
+        tied[a].append((b, gap))
+        tied[b].append((a, gap))
+    groups, taken = [], set()
+    for root in sorted(tied):
+        if root in taken:
+            continue
+        taken.add(root)
+        members = [root]
+        shape: Shape = ()
+        for parent, link in enumerate(members):
+            for other, gap in tied[link]:
+                if other in taken or len(members) == _MOST_MEMBERS:
+                    continue
+                grown = (*shape, (parent, gap))
+                if grown not in shapes:
+                    shapes[grown] = _extend(shapes[shape], parent, gap, arrays.spectrum)
+                few = shapes[grown].shape[1] <= _MOST_VALUES * len(arrays.spectrum)
+                if few and _allowed(usable, [*members, other], shapes[grown]).any():
+                    taken.add(other)
+                    members.append(other)
+                    shape = grown
+        if shape:
+            groups.append((members, shape))
+    return groups
+
+
+def _extend(columns: Array, parent: int, gap: int, spectrum: Array) -> Array:
+    """The columns (members, values) with one more member, `gap` above or below its parent."""
+    wanted = spectrum[columns[parent], None] + np.unique([-gap, gap])
+    found = np.searchsorted(spectrum, wanted).clip(max=len(spectrum) - 1)
+    value, side = np.nonzero(spectrum[found] == wanted)
+    return np.vstack([columns[:, value], found[value, side]])
+
+
+def _allowed(usable: Array, members: list[int], columns: Array) -> Array:
+    return np.asarray(usable[np.array(members)[:, None], columns].all(axis=0))

@@ -1,0 +1,1 @@
+"""The control of a run: its limits, its threads and its best plan."""

@@ -1,0 +1,179 @@
+"""Spending time, iterations and work on kernels, in slices."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fapcore._compile.compiled import CompiledProblem
+from fapcore._control.run import Run
+from fapcore._kernels.state.kernel import GilToken, Kernel
+from fapcore._kernels.state.state import State
+from fapcore._model.ticks import Array
+
+ENDLESS = 2**61
+_SLICE = 2_000_000  # work between two looks at the clock: a few milliseconds
+_SLOW_MACHINE = 1.5e8  # work a second
+_IDLE_ROUND = 100_000  # work: about what the Python of one round takes
+
+
+class Meter:
+    """What one thread has spent, and its line to the run."""
+
+    def __init__(self, run: Run, compiled: CompiledProblem, token: GilToken | None = None) -> None:
+        self.run, self.compiled, self.token = run, compiled, token
+        self.iterations = self.work = 0
+        self.satisfied = self.muted = False
+        self._best = math.inf
+        self._rival: object = None
+
+    def begin(self, compiled: CompiledProblem) -> None:
+        """GilToken to a new search, whose costs do not compare with the last one's."""
+        self.compiled, self._best = compiled, math.inf
+
+    def rival(self) -> Array | None:
+        """The run's best plan, where another thread's may be used: not in a repeatable run."""
+        best = self.run.best
+        if best is None or self.run.settings.repeatable or best is self._rival:
+            return None
+        self._rival = best
+        values = self.compiled.values(best.plan)
+        return values if values.min() >= 0 else None
+
+    def notice(self, state: State) -> None:
+        """Offer the state's best plan to the run, if it is this thread's best."""
+        if state.best_cost < self._best and not self.muted:
+            self._best = state.best_cost
+            self.offer(state)
+
+    def offer(self, state: State) -> None:
+        """Offer the state's best plan to the run."""
+        values = state.best_values
+        figures = self.compiled.figures(state.best_cost, values)
+        self.satisfied |= self.run.offer(self.compiled.plan(values), *figures)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Limits on a meter's readings and on the clock. A search ends at the first one met."""
+
+    meter: Meter
+    deadline: float = math.inf
+    last_iteration: float = math.inf
+    last_work: float = math.inf
+    root: Budget | None = None
+
+    @classmethod
+    def of(cls, run: Run, compiled: CompiledProblem, default_work: float = math.inf) -> Budget:
+        """A run's whole budget; `default_work` applies where the caller set no limit."""
+        iterations, unlimited = run.settings.max_iterations, run.settings.time_limit is None
+        work = default_work if unlimited and iterations is None else math.inf
+        run.meter = meter = Meter(run, compiled)
+        return cls(meter, run.deadline, math.inf if iterations is None else iterations, work)
+
+    @property
+    def whole(self) -> Budget:
+        """The thread's own budget, of which this is a part."""
+        return self.root or self
+
+    @property
+    def work_left(self) -> float:
+        return self.last_work - self.meter.work
+
+    @property
+    def halted(self) -> bool:
+        """Whether the run is over, whatever is left of this budget."""
+        return self.meter.satisfied or self.meter.run.halted
+
+    @property
+    def spent(self) -> bool:
+        return (
+            self.halted
+            or self.meter.iterations >= self.last_iteration
+            or self.meter.work >= self.last_work
+            or time.monotonic() >= self.deadline
+        )
+
+    def rounds(self) -> Iterator[None]:
+        """Go round until this is spent. A round that searched nothing is charged all the same."""
+        while not self.spent:
+            before = self.meter.iterations
+            yield
+            if self.meter.iterations == before:
+                self.charge(_IDLE_ROUND)
+
+    def has_time_for(self, work: int) -> bool:
+        """Whether a job that cannot be cut short would end within the run's time limit."""
+        soon = time.monotonic() + work / _SLOW_MACHINE
+        return self.meter.run.settings.repeatable or soon < self.whole.deadline
+
+    def part(self, share: float = 1, *, work: float = math.inf) -> Budget:
+        """A `share` of what is left, and at most `work`.
+
+        In a repeatable run the clock only ends the whole, and is not shared out.
+        """
+        meter, now, deadline = self.meter, time.monotonic(), self.deadline
+        if share < 1 and not meter.run.settings.repeatable:
+            deadline = now + share * (deadline - now)
+        return Budget(
+            meter,
+            deadline,
+            meter.iterations + share * (self.last_iteration - meter.iterations),
+            meter.work + min(work, share * self.work_left),
+            self.whole,
+        )
+
+    def split(self, threads: int) -> list[Budget]:
+        """One budget for each thread. They share the iterations; work, like time, they do not."""
+        meter = self.meter
+        iterations = (self.last_iteration - meter.iterations) / threads
+        iterations = iterations // 1 if iterations < math.inf else iterations
+        limits = self.deadline, iterations, self.work_left
+        first = None if meter.run.settings.repeatable else GilToken()  # overtime does not repeat
+        meters = (
+            Meter(meter.run, meter.compiled, first and GilToken(first)) for _ in range(threads)
+        )
+        return [Budget(own, *limits) for own in meters]
+
+    def join(self, parts: list[Budget]) -> None:
+        """Book what the budgets from `split` have spent."""
+        self.meter.iterations += sum(part.meter.iterations for part in parts)
+        self.meter.work += max(part.meter.work for part in parts)
+        self.meter.satisfied |= any(part.meter.satisfied for part in parts)
+
+    def on(self, compiled: CompiledProblem) -> Budget:
+        """What is left, for a new search, of `compiled`."""
+        self.meter.begin(compiled)
+        return self
+
+    def uncounted(self) -> Budget:
+        """The clock alone, for building the first plan."""
+        return Budget(Meter(self.meter.run, self.meter.compiled), self.deadline)
+
+    def charge(self, work: int) -> None:
+        """Book work done outside a kernel. It counts as iterations too, so that all loops end."""
+        meter = self.meter
+        meter.work += work
+        if meter.iterations < (last := self.whole.last_iteration):
+            meter.iterations = int(min(meter.iterations + work // 200 + 1, last))
+
+    def drive(self, kernel: Kernel, target: int | None = None) -> None:
+        """Run a started kernel until it ends, its cost is at most `target`, or this is spent."""
+        meter, state = self.meter, kernel.state
+        target = meter.run.target(meter.compiled) if target is None else target
+        # Reporting a plan takes a pass over all links, which a slice must outweigh.
+        stretch = max(_SLICE, 40 * meter.compiled.size)
+        while not (kernel.finished or state.best_cost <= target or self.spent):
+            iterations = math.ceil(min(self.last_iteration - meter.iterations, ENDLESS))
+            work = state.work
+            try:
+                meter.iterations += kernel.run(
+                    iterations, math.ceil(min(self.work_left, stretch)), target, meter.token
+                )
+            finally:  # Ctrl-C lands here, and must not lose the slice's gains
+                meter.work += state.work - work + 50
+                if state.best_cost < ENDLESS:
+                    meter.notice(state)
+            meter.run.report()

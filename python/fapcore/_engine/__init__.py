@@ -1,1 +1,0 @@
-"""A problem compiled for the kernels, and the control of a run."""

@@ -1,0 +1,1 @@
+"""Bytes and text: opening, decoding and naming files, and replacing them atomically."""

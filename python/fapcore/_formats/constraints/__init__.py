@@ -1,0 +1,1 @@
+"""Planners' lists of constraints."""

@@ -1,0 +1,1 @@
+"""COST 259's scenarios and plans."""

@@ -1,0 +1,226 @@
+"""COST 259 scenarios: GSM cells, their carriers, and the relations between cells."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fapcore._files.source import Source
+from fapcore._formats.cost259.syntax import Blocks, Sections
+from fapcore._formats.options import Options
+from fapcore._model.assemble import assemble
+from fapcore._model.carriers import (
+    carrier_labels,
+    carrier_pairs,
+    count_carrier_pairs,
+    first_carriers,
+    spread,
+)
+from fapcore._model.families.pairs import Pairs
+from fapcore._model.instance import Instance
+from fapcore._model.limits import LIMITS, check_size
+from fapcore._model.penalties import Kind
+from fapcore._model.ticks import Array
+
+# Interference on the downlink or uplink, as a share of the area or of the traffic. Published
+# costs are those of the first.
+_RATINGS = ("DA", "DT", "UA", "UT")
+_SETTINGS = (
+    "SPECTRUM",
+    "GLOBALLY_BLOCKED_CHANNELS",
+    "CO_SITE_SEPARATION",
+    "DEFAULT_CO_CELL_SEPARATION",
+    "HANDOVER_SEPARATION",
+    "MINIMAL_SIGNIFICANT_INTERFERENCE",
+    "MAXIMAL_TOLERABLE_INTERFERENCE",
+    "DEMAND_MODEL",
+)
+_REMARKS = ("SCENARIO_ID", "NAME", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS")
+_UNNAMED_FIELDS = 3  # a cell begins with its site, sector and demand
+
+
+def read_cost259(source: Source, options: Options) -> Instance:
+    """A scenario, with a link for each carrier."""
+    options.allow("a COST 259 scenario")
+    scenario = Sections(source)
+    if scenario.is_type("ASSIGNMENT"):
+        raise source.error("this is a COST 259 plan, not a network; give its scenario (.scen)")
+    general, cells = scenario.section("GENERAL_INFORMATION", 0), scenario.section("CELLS", 1)
+    relations = scenario.section("CELL_RELATIONS", 2)
+    del scenario
+    model = general.keyed("DEMAND_MODEL")[2]
+    model.refuse(
+        ~model.among("absolute"),
+        "the DEMAND_MODEL is {}, so the demands are not numbers of carriers; give each cell its "
+        "number of carriers, and write DEMAND_MODEL ABSOLUTE",
+    )
+    names = cells.words[cells.opening - 1].distinct_labels("cell")
+    site, demand = _sites_and_demands(cells)
+    cells = _named_fields(cells)
+    general.warn_of_unread(_SETTINGS, _REMARKS)
+    cells.warn_of_unread(("LBC", "CCS"), ("LOC",))
+    relations.warn_of_unread(("S", "H", *_RATINGS))
+    rating = _choose_rating(source, relations)
+    source.note("format", f"COST 259 scenario, interference from {rating}")
+    number = {name: i for i, name in enumerate(names)}
+    ends = [relations.words[relations.opening - back] for back in (2, 1)]
+    a, b = (end.look_up(number, "unknown cell {}; add it to CELLS") for end in ends)
+    ends[0].refuse(a == b, "cell {} is related to itself; remove the relation")
+    _check_total(relations, rating, site, demand, a, b)
+    domains, domain_of = _domains(general, cells, demand)
+    usual = Pairs.join(
+        _cell_separations(general, cells, demand),
+        _site_separations(general, site, demand),
+        _handover_separations(general, relations, demand, a, b),
+    )
+    hard = _overruled(usual, _stated_separations(relations, demand, a, b))
+    pairs = Pairs.join(hard, _interference(general, relations, rating, demand, a, b))
+    del general, cells, relations, ends
+    links = carrier_labels(names, demand)
+    return Instance(links, assemble(len(links), domains, pairs, domain_of=domain_of))
+
+
+def _sites_and_demands(cells: Blocks) -> tuple[Array, Array]:
+    counts = np.bincount(cells.block, minlength=len(cells.opening))
+    message = "cell {} needs a site, a sector and a demand, each with a ; after it"
+    cells.words[cells.opening - 1].refuse(counts < _UNNAMED_FIELDS, message)
+    site = first_carriers(counts)
+    cells.words[cells.opening - 1].refuse(cells.stop[site] == cells.first[site], message)
+    third = cells.first[site + 2]
+    cells.words[cells.opening - 1].refuse(cells.stop[site + 2] != third + 1, message)
+    demand = cells.words[third].whole("demand", 0, LIMITS["carriers in a cell"])
+    check_size("links", int(demand.sum()))
+    spans = zip(cells.first[site].tolist(), cells.stop[site].tolist(), strict=True)
+    number: dict[bytes, int] = {}
+    names = (cells.words.codes[first:stop].tobytes() for first, stop in spans)
+    return np.array([number.setdefault(name, len(number)) for name in names], np.int64), demand
+
+
+def _named_fields(cells: Blocks) -> Blocks:
+    """The cells without their unnamed fields, so that a site may be called LBC."""
+    _, place = spread(np.bincount(cells.block, minlength=len(cells.opening)))
+    return cells.take(place >= _UNNAMED_FIELDS)
+
+
+def _choose_rating(source: Source, relations: Blocks) -> str:
+    """The one rating that is the cost. They measure the same interference, so none is added."""
+    keys = relations.keys
+    rating, *others = [key for key in _RATINGS if keys.among(key.lower()).any()] or ["DA"]
+    if others:
+        source.warn(
+            f"the cost is the interference rated {rating}, and {', '.join(others)} is ignored; "
+            "to plan by another rating, leave only that one in the file"
+        )
+    elif rating != "DA":
+        source.warn(f"no interference is rated DA, so the cost is that rated {rating}")
+    return rating
+
+
+def _check_total(
+    relations: Blocks, rating: str, site: Array, demand: Array, a: Array, b: Array
+) -> None:
+    """Refuse a scenario whose parts are too many together, before any part is made."""
+    at_site = np.bincount(site, demand)
+    sizes = np.concatenate([demand, at_site]).astype(np.int64)
+    groups = np.arange(len(sizes))
+    stated = relations.keys
+    values = np.where(stated.among(rating.lower()), relations.stop - relations.first - 1, 0)
+    rules = (values + stated.among("s", "h")) * (demand[a] * demand[b])[relations.block]
+    check_size("constraints", count_carrier_pairs(sizes, groups, groups) + int(rules.sum()))
+
+
+def _domains(general: Blocks, cells: Blocks, demand: Array) -> tuple[list[Array], Array]:
+    low, high = map(int, general.setting("SPECTRUM", 2))
+    check_size("frequencies", high - low + 1)
+    blocked = general.keyed("GLOBALLY_BLOCKED_CHANNELS")[2].whole("blocked channel")
+    spectrum = np.setdiff1d(np.arange(low, high + 1), blocked)
+    cell, _, words = cells.keyed("LBC")
+    local = words.whole("blocked channel").tolist()
+    bounds = np.searchsorted(cell, np.arange(len(demand) + 1)).tolist()
+    number: dict[tuple[int, ...], int] = {}
+    used = np.flatnonzero(demand)
+    lists = (tuple(local[bounds[c] : bounds[c + 1]]) for c in used.tolist())
+    domain_of = [number.setdefault(channels, len(number)) for channels in lists]
+    check_size("domain entries", len(number) * len(spectrum))
+    domains = [np.setdiff1d(spectrum, channels) for channels in number]
+    cells.words[cells.opening[used] - 1].refuse(
+        np.array([not len(domains[d]) for d in domain_of], bool),
+        "cell {} has no channel left; unblock one, or widen the SPECTRUM",
+    )
+    return domains, np.repeat(np.array(domain_of, np.int32), demand[used])
+
+
+def _cell_separations(general: Blocks, cells: Blocks, demand: Array) -> Pairs:
+    """Inside each cell: its own CCS, or else the default."""
+    cell, place, words = cells.keyed("CCS")
+    distance = np.full(len(demand), np.nan)
+    distance[cell[place == 0]] = words[place == 0].numbers("co-cell separation")
+    if (by_default := np.isnan(distance) & (demand > 1)).any():
+        distance[by_default] = general.setting("DEFAULT_CO_CELL_SEPARATION", 1)[0]
+    every = np.arange(len(demand))
+    row, x, y = carrier_pairs(demand, every, every)
+    return Pairs(x, y, Kind.BELOW, distance[row], 0, True)
+
+
+def _site_separations(general: Blocks, site: Array, demand: Array) -> Pairs:
+    """Between the carriers of different cells at one site."""
+    cell_of = np.repeat(np.arange(len(demand)), demand)
+    sizes, by_site = np.bincount(site[cell_of]), np.argsort(site[cell_of], kind="stable")
+    every = np.arange(len(sizes))
+    _, x, y = carrier_pairs(sizes, every, every)
+    x, y = by_site[x], by_site[y]
+    apart = cell_of[x] != cell_of[y]
+    if not apart.any():
+        return Pairs.empty()
+    distance = general.setting("CO_SITE_SEPARATION", 1)[0]
+    return Pairs(x[apart], y[apart], Kind.BELOW, distance, 0, True)
+
+
+def _handover_separations(
+    general: Blocks, relations: Blocks, demand: Array, a: Array, b: Array
+) -> Pairs:
+    """By the types of the two carriers: BCCH to BCCH, BCCH to TCH, TCH to BCCH, TCH to TCH."""
+    rows, _, words = relations.keyed("H")
+    rows = np.unique(rows[words.numbers("handover") > 0])
+    if not len(rows):
+        return Pairs.empty()
+    row, x, y = carrier_pairs(demand, a[rows], b[rows])
+    bcch = first_carriers(demand)
+    types = 2 * (x != bcch[a[rows]][row]) + (y != bcch[b[rows]][row])
+    return Pairs(x, y, Kind.BELOW, general.setting("HANDOVER_SEPARATION", 4)[types], 0, True)
+
+
+def _stated_separations(relations: Blocks, demand: Array, a: Array, b: Array) -> Pairs:
+    rows, place, words = relations.keyed("S")
+    rows, distance = rows[place == 0], words[place == 0].numbers("separation")
+    row, x, y = carrier_pairs(demand, a[rows], b[rows])
+    return Pairs(x, y, Kind.BELOW, distance[row], 0, True)
+
+
+def _overruled(usual: Pairs, stated: Pairs) -> Pairs:
+    """One separation a pair: a stated one, in either direction, replaces even a wider one."""
+
+    def unordered(pairs: Pairs) -> Array:
+        low, high = np.minimum(pairs.a, pairs.b), np.maximum(pairs.a, pairs.b)
+        key: Array = low.astype(np.int64) << 32 | high
+        return key
+
+    kept = usual.take(~np.isin(unordered(usual), unordered(stated)))
+    return Pairs.join(kept, stated).widest_once()
+
+
+def _interference(
+    general: Blocks, relations: Blocks, rating: str, demand: Array, a: Array, b: Array
+) -> Pairs:
+    rows, gap, words = relations.keyed(rating)
+    weight = words.numbers("interference")
+    least = general.keyed("MINIMAL_SIGNIFICANT_INTERFERENCE")[2].numbers("least interference")
+    most = general.keyed("MAXIMAL_TOLERABLE_INTERFERENCE")[2].numbers("most interference")
+    if len(most) and (excessive := weight > most[0]).any():
+        words.grid.source.warn(
+            f"{excessive.sum():,} value(s), from line {words.line[excessive][0]}, exceed the "
+            "MAXIMAL_TOLERABLE_INTERFERENCE; they are costs like any other, so give those "
+            "relations an S to forbid them"
+        )
+    keep = (weight > 0) & (weight >= least[:1].sum())
+    row, x, y = carrier_pairs(demand, a[rows[keep]], b[rows[keep]])
+    return Pairs(x, y, Kind.AT, gap[keep][row], weight[keep][row])

@@ -1,0 +1,1 @@
+"""DIMACS graphs, and fixed-spectrum networks."""

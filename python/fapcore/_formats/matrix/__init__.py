@@ -1,0 +1,1 @@
+"""Matrices of separations or of interference."""

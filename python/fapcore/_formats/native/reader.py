@@ -1,0 +1,221 @@
+"""The native format: versioned JSON that holds any problem exactly.
+
+Constraints come in blocks of rows. Each block shrinks to an array of codes as soon as it is
+parsed, so that a large file never exists as Python lists.
+"""
+
+from __future__ import annotations
+
+from decimal import Decimal, InvalidOperation
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fapcore._errors import InputError, check_whole
+from fapcore._files.documents import PROBLEM, as_json, read_document
+from fapcore._files.source import Source
+from fapcore._formats.frequencies.offered import offered
+from fapcore._formats.options import Options
+from fapcore._formats.spelling import KINDS
+from fapcore._model.arrays import Arrays
+from fapcore._model.assemble import assemble, in_user_units
+from fapcore._model.families import FAMILIES
+from fapcore._model.families.family import Family
+from fapcore._model.instance import Instance
+from fapcore._model.labels import Label, as_labels
+from fapcore._model.limits import check_size
+from fapcore._model.ticks import MAX_DECIMALS, MAX_TICKS, Array, distinct
+from fapcore._tables import units
+from fapcore._tables.grid import Codebook
+from fapcore._tables.measures import add_note, unit_of, warn_of_channel_numbers
+
+HARD = "hard"
+
+
+class _Block(NamedTuple):
+    columns: list[str]
+    codes: Array
+
+
+def read_native(source: Source, options: Options) -> Instance:
+    """The problem in a native file. One with open channels may be offered frequencies."""
+    options.allow("a native file", "channels", "frequencies")
+    book = Codebook()
+    # Decimals stay text, so that they become ticks without passing through a float.
+    document = read_document(
+        source, PROBLEM, parse_float=str, object_hook=lambda members: _shrink(members, book)
+    )
+    known = {"format", "version", "name", "unit", "decimals", "links", "frequencies", "domains"}
+    if unknown := sorted(document.keys() - known - {family.name for family in FAMILIES}):
+        raise InputError(f"unknown member {unknown[0]!r:.60}; correct its name or remove it")
+    links = as_labels(_member(document, "links", list))
+    decimals = _member(document, "decimals", dict)
+    for key, most in ("frequency", MAX_DECIMALS), ("weight", 2 * MAX_DECIMALS):
+        check_whole(f'"{key}" in "decimals"', decimals.get(key), most=most)
+    reader = _Reader(links, list(book.codes), decimals["frequency"], decimals["weight"])
+    book.codes.clear()
+    arrays = Arrays(
+        *reader.domains(document),
+        tuple(reader.table(document, family) for family in FAMILIES),
+        reader.decimals,
+        reader.weight_decimals,
+    )
+    problem = Instance(links, arrays)
+    if len(arrays.spectrum):
+        options.allow("a native file that has its own frequencies")
+    domains = offered(source, options)
+    scale = _settle_unit(source, document.get("unit"))
+    if domains is None:
+        return problem
+    return Instance(links, _with_frequencies(arrays, domains, scale))
+
+
+def _settle_unit(source: Source, name: object) -> float:
+    """Note the problem's unit, and give its size in the file's own."""
+    if name is None:
+        return 1
+    own, target = units.named(str(name)), unit_of(source)
+    if own is None or own.quantity != units.FREQUENCY:
+        raise InputError(f'the "unit" is {name!r:.60}; write Hz, kHz, MHz or GHz, or remove it')
+    if target is None:
+        source.note("unit", own.name)
+    elif target == units.CHANNELS:
+        warn_of_channel_numbers(source, own)
+    elif target != own:
+        add_note(source, "converted", f"separation from {own.name} to {target.name}")
+        return float(target.size / own.size)
+    return 1
+
+
+def _with_frequencies(arrays: Arrays, domains: list[Array], size: float) -> Arrays:
+    """The problem on `domains`, whose unit is `size` times its own."""
+    tables = (in_user_units(table, arrays.scale) for table in arrays.tables)
+    converted = (table.mapped(table.tick_columns(), lambda x: x / size) for table in tables)
+    return assemble(arrays.num_links, domains, *converted)
+
+
+def _shrink(members: dict[str, Any], book: Codebook) -> Any:
+    """A block of rows as codes; any other object, or a block that is malformed, as it is."""
+    columns, rows = members.get("columns"), members.get("rows")
+    if not isinstance(columns, list) or not isinstance(rows, list):
+        return members
+    if set(map(type, rows)) - {list} or set(map(len, rows)) - {len(columns)}:
+        return members
+    try:
+        codes = book.encode(chain.from_iterable(rows))
+    except TypeError:  # a list or an object in place of a value
+        return members
+    return _Block(columns, codes.reshape(len(rows), len(columns)))
+
+
+def _member(owner: Any, key: str, kind: type, default: Any = None) -> Any:
+    value = owner.get(key, default) if isinstance(owner, dict) else None
+    if type(value) is not kind:
+        noun = {"list": "a list", "dict": "an object", "str": "text"}[kind.__name__]
+        raise InputError(f'"{key}" is missing or is not {noun}')
+    return value
+
+
+class _Reader:
+    """Turns a document's values into link numbers and ticks."""
+
+    def __init__(
+        self, links: tuple[Label, ...], values: list[Any], decimals: int, weight_decimals: int
+    ) -> None:
+        self.number = {str(link): number for number, link in enumerate(links)}
+        self.values = np.array(values, object)
+        self.decimals, self.weight_decimals = decimals, weight_decimals
+
+    def domains(self, document: dict[str, Any]) -> tuple[Array, Array, Array]:
+        """The spectrum, the domains as masks over it, and each link's domain."""
+        is_open = document.get("frequencies", ...) is None
+        listed = [] if is_open else _member(document, "frequencies", list)
+        if not is_open and not listed:
+            raise InputError('"frequencies" is empty; list some, or write null for open channels')
+        spectrum = distinct(_ticks(listed, self.decimals, "frequency"))
+        domains = _member(document, "domains", list, [])
+        check_size("domain entries", len(domains) * len(spectrum))
+        masks = np.zeros((len(domains) + 1, len(spectrum)), bool)
+        masks[0] = True
+        domain_of = np.zeros(len(self.number), np.int32)
+        for number, domain in enumerate(domains, 1):
+            ticks = _ticks(_member(domain, "frequencies", list), self.decimals, "frequency")
+            at = np.searchsorted(spectrum, ticks)
+            if (at == len(spectrum)).any() or (spectrum[at] != ticks).any():
+                raise InputError(f'domain {number} has a frequency that is not in "frequencies"')
+            masks[number, at] = True
+            links = _look_up(_member(domain, "links", list), self.number, "link")
+            if domain_of[links].any():
+                raise InputError(f"domain {number} names a link that has a domain already")
+            domain_of[links] = number
+        used, places = np.unique(domain_of, return_inverse=True)
+        return spectrum, masks[used], places
+
+    def table(self, document: dict[str, Any], family: type[Family]) -> Family:
+        """One family's table, from its blocks of rows."""
+        name, names = family.name, list(family.saved.values())
+        blocks = _member(document, name, list, [])
+        for number, block in enumerate(blocks, 1):
+            if not isinstance(block, _Block) or block.columns != names:
+                raise InputError(
+                    f'block {number} of "{name}" must have the "columns" {as_json(names)}, and '
+                    '"rows" that each hold one value for each'
+                )
+        codes = np.concatenate([np.zeros((0, len(names)), np.int32), *(b.codes for b in blocks)])
+        blocks.clear()
+        columns = {}
+        for field, cells in zip(family.saved, codes.T, strict=True):
+            seen = np.zeros(len(self.values), bool)
+            seen[cells] = True
+            place, values = (np.cumsum(seen) - 1)[cells], self.values[seen]
+            if field == "weight":
+                hard = values == HARD
+                columns["hard"], values[hard] = hard[place], 0
+            columns[field] = self._convert(family, field, values.tolist())[place]
+        return family(**columns)
+
+    def _convert(self, family: type[Family], field: str, values: list[Any]) -> Array:
+        column = family.saved[field]
+        if field in family.link_columns:
+            return _look_up(values, self.number, "link")
+        if field == "kind":
+            return _look_up(values, KINDS, "type")
+        if field in family.tick_columns():
+            return _ticks(values, self.decimals, column)
+        if field == "weight":
+            return _ticks(values, self.weight_decimals, column)
+        return _ticks(values, 0, column).clip(0, 2**31 - 1)
+
+
+def _look_up(values: list[Any], table: dict[str, Any], what: str) -> Array:
+    try:
+        return np.array([table[str(value)] for value in values], np.int32)
+    except KeyError as error:
+        raise InputError(f"unknown {what} {error!s:.60}; correct it, or list it") from None
+
+
+def _ticks(values: list[Any], decimals: int, what: str) -> Array:
+    """Floats settle what they can hold exactly, and Decimal settles the rest."""
+    try:
+        with np.errstate(all="ignore"):
+            scaled = np.array([float(value) for value in values]) * 10.0**decimals
+            whole = np.rint(scaled)
+            doubt = ~((np.abs(whole) < 1e13) & (np.abs(scaled - whole) <= np.abs(whole) * 1e-15))
+    except (TypeError, ValueError, OverflowError):
+        whole, doubt = np.zeros(len(values)), np.ones(len(values), bool)
+    ticks = np.where(doubt, 0, whole).astype(np.int64)
+    ticks[doubt] = [_exact_ticks(values[i], decimals, what) for i in np.flatnonzero(doubt)]
+    return ticks
+
+
+def _exact_ticks(value: Any, decimals: int, what: str) -> int:
+    try:
+        ticks = Decimal(str(value)).scaleb(decimals)
+        if not abs(ticks) <= MAX_TICKS:
+            raise InvalidOperation
+    except ArithmeticError:
+        raise InputError(f"the {what} {value!r:.60} is not a number, or would overflow") from None
+    if ticks != int(ticks):
+        raise InputError(f'the {what} {value:.60} has over {decimals} decimals; raise "decimals"')
+    return int(ticks)

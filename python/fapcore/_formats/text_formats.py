@@ -1,0 +1,49 @@
+"""The formats that are not tables: telling them from their content, and reading them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from fapcore._files.documents import is_json
+from fapcore._files.foreign import refuse_foreign
+from fapcore._files.source import Source
+from fapcore._formats.cost259.scenario import read_cost259
+from fapcore._formats.cost259.syntax import is_cost259
+from fapcore._formats.dimacs.reader import read_graph
+from fapcore._formats.native.reader import read_native
+from fapcore._formats.options import Options
+from fapcore._model.instance import Instance
+
+TextReader = Callable[[Source, Options], Instance]
+
+
+def _read_native(source: Source, options: Options) -> Instance:
+    source.note("format", "fapcore JSON")
+    return read_native(source, options)
+
+
+TEXT_READERS: dict[str, TextReader] = {
+    "dimacs": partial(read_graph, weighted=False),
+    "fixed-spectrum": partial(read_graph, weighted=True),
+    "cost259": read_cost259,
+    "native": _read_native,
+}
+
+_HEAD = 2**20
+_GRAPH = re.compile(r"\n[ \t]*p[ \t]+(?:edges?|col|band)[ \t]", re.IGNORECASE)
+_EXPECTED = "fapcore reads tables, matrices, DIMACS graphs, CALMA, COST 259 and its own JSON"
+
+
+def text_reader(source: Source, format: str | None) -> TextReader | None:
+    """The reader for `format`, or for what `source` holds; None if that is a table."""
+    if format is not None:
+        return TEXT_READERS.get(format)
+    refuse_foreign(source, _EXPECTED)
+    head = "\n" + source.text[:_HEAD]
+    if is_json(source):
+        return _read_native
+    if is_cost259(head):
+        return read_cost259
+    return read_graph if _GRAPH.search(head) else None

@@ -1,6 +1,0 @@
-from fapcore._model.ticks import Array
-from fapcore._state import State
-
-class Fusion:
-    def __init__(self, state: State) -> None: ...
-    def take(self, other: Array) -> None: ...

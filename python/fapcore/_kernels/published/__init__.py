@@ -1,0 +1,1 @@
+"""The searches of the thesis, as published."""

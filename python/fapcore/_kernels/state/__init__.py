@@ -1,0 +1,1 @@
+"""The plan under search and its cost table, which all searches share."""

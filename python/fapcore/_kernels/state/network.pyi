@@ -1,0 +1,18 @@
+from typing import Any
+
+import numpy as np
+
+from fapcore._model.ticks import Array
+
+ARC: np.dtype[Any]
+
+def vector_path_available() -> bool: ...
+
+class Network:
+    size: int
+    stride: int
+    blocked: int
+    sweep_work: int
+    def __init__(self, compiled: object, vector: bool) -> None: ...
+    def components(self) -> Array: ...
+    def nearby(self, var: int, most: int) -> Array: ...

@@ -1,0 +1,1 @@
+"""The searches that go past the published ones."""

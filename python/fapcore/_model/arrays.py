@@ -1,0 +1,118 @@
+"""A whole problem in exact integers: the interface through which all other code reads one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from fapcore._model.families import FAMILIES
+from fapcore._model.families.family import Family
+from fapcore._model.families.gaps import GapFamily
+from fapcore._model.families.pairs import Pairs
+from fapcore._model.families.present import PresentFrequencies
+from fapcore._model.table import frozen
+from fapcore._model.ticks import Array, Scale
+
+F = TypeVar("F", bound=Family)
+
+
+@dataclass(frozen=True, eq=False)
+class Arrays:
+    """Links by number, and every amount in ticks.
+
+    `spectrum` (F,) is sorted; it is empty where the channels 1, 2, ... are left open.
+    Link i may use `spectrum[domains[domain_of[i]]]`, with `domains` boolean (D, F).
+    `tables` has one table for each of `FAMILIES`; those that are not given are empty.
+    Frequencies and distances have `decimals` places, and weights `weight_decimals`.
+    """
+
+    spectrum: Array
+    domains: Array
+    domain_of: Array
+    tables: tuple[Family, ...]
+    decimals: int
+    weight_decimals: int
+
+    def __post_init__(self) -> None:
+        for name, dtype in ("spectrum", np.int64), ("domains", np.bool_), ("domain_of", np.int32):
+            object.__setattr__(self, name, frozen(np.asarray(getattr(self, name), dtype)))
+        given = {type(table): table for table in self.tables if len(table)}
+        tables = tuple(given.get(family) or family.empty() for family in FAMILIES)
+        object.__setattr__(self, "tables", tables)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Arrays)
+            and (self.decimals, self.weight_decimals) == (other.decimals, other.weight_decimals)
+            and self.tables == other.tables
+            and np.array_equal(self.spectrum, other.spectrum)
+            and np.array_equal(self.domains[self.domain_of], other.domains[other.domain_of])
+        )
+
+    def table(self, family: type[F]) -> F:
+        return cast(F, self.tables[FAMILIES.index(family)])
+
+    @property
+    def pairs(self) -> Pairs:
+        return self.table(Pairs)
+
+    @property
+    def present(self) -> PresentFrequencies:
+        return self.table(PresentFrequencies)
+
+    @property
+    def gap_tables(self) -> list[GapFamily]:
+        return [table for table in self.tables if isinstance(table, GapFamily)]
+
+    @property
+    def num_links(self) -> int:
+        return len(self.domain_of)
+
+    @property
+    def num_constraints(self) -> int:
+        return sum(table.num_constraints for table in self.tables)
+
+    def has_only(self, *families: type[Family]) -> bool:
+        """Whether the tables of all other families are empty."""
+        return all(type(table) in families for table in self.tables if len(table))
+
+    @property
+    def names_frequencies(self) -> bool:
+        """Whether any constraint is on a frequency itself, so that shifting a plan matters."""
+        return any(len(table) and table.frequency_columns for table in self.tables)
+
+    @cached_property
+    def scale(self) -> Scale:
+        """A cost has a weight's decimal places, plus a frequency's if shortfalls are charged."""
+        shortfalls = any(table.charges_shortfall() for table in self.tables)
+        cost_decimals = self.weight_decimals + self.decimals * shortfalls
+        return Scale(self.decimals, self.weight_decimals, cost_decimals)
+
+    @cached_property
+    def worst_cost(self) -> float:
+        """What a plan that broke every soft constraint outright would cost, in cost ticks."""
+        return sum(float(table.worst(self.scale.step).sum()) for table in self.tables)
+
+    def allows(self, links: Array, frequencies: Array) -> Array:
+        """Whether each of `links` may use its one of `frequencies`."""
+        if not len(self.spectrum):
+            return np.asarray((frequencies > 0) & (frequencies % 10**self.decimals == 0))
+        column = np.searchsorted(self.spectrum, frequencies).clip(max=len(self.spectrum) - 1)
+        on_offer = self.spectrum[column] == frequencies
+        return np.asarray(on_offer & self.domains[self.domain_of[links], column])
+
+    def with_tables(self, *tables: Family) -> Arrays:
+        """The problem with these in place of its tables of the same families."""
+        new = {type(table): table for table in tables}
+        return self.mapped(lambda table: new.get(type(table), table))
+
+    def mapped(self, change: Callable[[Family], Family], **others: Any) -> Arrays:
+        """The problem with `change` applied to each table, and with `others` for its fields."""
+        return replace(self, tables=tuple(map(change, self.tables)), **others)

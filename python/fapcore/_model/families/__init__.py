@@ -1,0 +1,16 @@
+"""The families of constraints. Whatever concerns all constraints goes through this list."""
+
+from __future__ import annotations
+
+from fapcore._model.families.family import Family
+from fapcore._model.families.pairs import Pairs
+from fapcore._model.families.present import PresentFrequencies
+from fapcore._model.families.triples import Triples
+from fapcore._model.violation import Violation
+
+FAMILIES: tuple[type[Family], ...] = (Pairs, Triples, PresentFrequencies)
+
+
+def family_of(violation: Violation) -> type[Family]:
+    """The family that reports violations of this kind."""
+    return next(family for family in FAMILIES if violation.kind in family.violation_kinds)

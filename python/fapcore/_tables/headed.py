@@ -1,0 +1,106 @@
+"""A table whose header has been read: its columns by name, and an account of the rest."""
+
+from __future__ import annotations
+
+import difflib
+from dataclasses import dataclass
+
+from fapcore._tables import units
+from fapcore._tables.grid import Column, Grid, quote
+from fapcore._tables.vocabulary import Fit, keyword, words_of
+
+_MOST_NAMELESS = 256  # columns with no header that are searched for cells
+_UNIT_HEADERS = frozenset(("unit", "units", "uom"))
+
+
+@dataclass
+class Headed:
+    """The rows of a table, and the place of each column that was recognised."""
+
+    names: tuple[str, ...]  # that this kind of table may have
+    rows: Grid
+    header: list[str]
+    places: dict[str, int]
+    fits: dict[str, Fit]
+    ignored: set[int]
+
+    def __getitem__(self, name: str) -> Column:
+        """A column's cells, which are all empty if the table lacks it."""
+        return self.rows.column(self.places.get(name))
+
+    def title(self, name: str) -> str:
+        """A column's header as typed."""
+        return self.header[self.places[name]] if name in self.places else ""
+
+    def leave(self, *names: str) -> None:
+        """Count these columns as unread after all."""
+        for name in names:
+            self.places.pop(name, None)
+
+    def unread(self) -> list[int]:
+        """The places of the columns that have a header or cells, and no use so far."""
+        width = int(self.rows.filled_width().max()) if len(self.rows) else 0
+        used = {*self.places.values(), *self.ignored}
+        return [
+            place
+            for place in range(max(len(self.header), min(width, _MOST_NAMELESS)))
+            if place not in used and (self._title_at(place) or self.rows.column(place).given.any())
+        ]
+
+    def with_units(self, name: str) -> Column:
+        """A column's cells, each with the unit that a column of units gives its row."""
+        cells = self[name]
+        for place, header in enumerate(self.header if name in self.places else ()):
+            words = words_of(header)
+            if not words & _UNIT_HEADERS or place in self.ignored:
+                continue
+            stated = [units.named(word) for word in self.rows.column(place).distinct[1] if word]
+            is_spectral = all(unit and unit.quantity == units.FREQUENCY for unit in stated)
+            follows = place == self.places[name] + 1 and all(stated)
+            if stated and (follows or (is_spectral and words <= _UNIT_HEADERS)):
+                self.places[f"{name} unit"] = place
+                return joined(cells, self.rows.column(place))
+        return cells
+
+    def account(self) -> str:
+        """Warn of the columns that were guessed or left unread, and describe the others."""
+        source = self.rows.source
+        where = "" if self.rows.sheet is None else f"on the sheet {self.rows.sheet!r}, "
+        for name, how in self.fits.items():
+            if how == Fit.LOOSE and name in self.places:
+                source.warn(
+                    f"{where}the column {self.title(name)!r} is taken for the {name}; "
+                    f'confirm or change that with --columns "{name}=HEADER"'
+                )
+        if unread := self.unread():
+            listed = ", ".join(map(self._described, unread))
+            subject = f"columns {listed} are" if len(unread) > 1 else f"column {listed} is"
+            source.warn(
+                f"{where}the {subject} ignored; {self._near_misses(unread)}"
+                'say what a column is with --columns "NAME=HEADER" or "ignore=HEADER"'
+            )
+        in_order = sorted(self.places, key=self.places.__getitem__)
+        return ", ".join(
+            name if self.title(name) == name else f"{name}={self.title(name)}" for name in in_order
+        )
+
+    def _title_at(self, place: int) -> str:
+        return self.header[place] if place < len(self.header) else ""
+
+    def _described(self, place: int) -> str:
+        title = self._title_at(place)
+        return quote(title) if title else f"number {place + 1} (no header)"
+
+    def _near_misses(self, unread: list[int]) -> str:
+        absent = [name for name in self.names if name not in self.fits]
+        return "".join(
+            f"rename {title!r} if it is {close!r}, or "
+            for title in map(self._title_at, unread)
+            for close in difflib.get_close_matches(keyword(title), absent, 1, 0.8)
+        )
+
+
+def joined(numbers: Column, unit_cells: Column) -> Column:
+    """Numbers and their units as one column. A number that has a unit already keeps it."""
+    pairs = zip(numbers.texts(), unit_cells.texts(), strict=True)
+    return numbers.retyped([f"{n} {u}".strip() if n[-1:].isdigit() else n for n, u in pairs])

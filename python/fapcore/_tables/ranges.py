@@ -1,0 +1,166 @@
+"""Frequencies and ranges of them, as cells and options spell them: 470.1, 1-13, 470:471:25kHz."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from fapcore._files.source import Source
+from fapcore._model.limits import check_size
+from fapcore._model.ticks import Array, to_ticks
+from fapcore._tables import units
+from fapcore._tables.grid import Column
+from fapcore._tables.measures import HIGHEST_MHZ, Measured, add_note, measure
+from fapcore._tables.numbers import is_number, readings
+from fapcore._tables.units import FREQUENCY, MHZ, Unit
+
+Parts = tuple[str, str, str]  # low, high and step; the last two may be empty
+
+_TO = r"\s*(?::|\.{2,3}|…|[\u2013\u2014~]|(?<![eE])-|\bto\b)\s*"
+_BY = r"\s*(?::|/|@|,?\s*\b(?:step|by|every)\b)\s*"
+_RANGE = re.compile(rf"(.+?){_TO}(.+?)(?:{_BY}(.+))?", re.IGNORECASE)
+_SIGN_OF_A_RANGE = re.compile(r"[:…\u2013\u2014~]|\.\.|[^\neE]-|to", re.IGNORECASE)
+_LONGEST = 100  # characters of a cell that may be a range
+_NOISE = 1e-12  # relative; a conversion of units leaves far less, and no raster is so fine
+
+
+def parts_of(word: str) -> Parts:
+    """The low end, high end and step of a range. Anything else comes back as a low end."""
+    found = _RANGE.fullmatch(word) if len(word) <= _LONGEST else None
+    if found and all(is_quantity(part) for part in found.groups() if part):
+        return found[1], found[2], found[3] or ""
+    return word, "", ""
+
+
+def is_quantity(word: str) -> bool:
+    """Whether `word` is a number, with or without a unit."""
+    return is_number(units.split_cell(word)[0])
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """A frequency or a range for each of some cells. The `step` is 0 where none is given."""
+
+    cells: Column
+    low: Array
+    high: Array
+    step: Array
+    unit: Unit | None
+
+    def __getitem__(self, rows: Array) -> Ranges:
+        return Ranges(self.cells[rows], self.low[rows], self.high[rows], self.step[rows], self.unit)
+
+    def listed(self, offered: Array | None = None) -> tuple[Array, Array]:
+        """Every frequency, with its row. A range with no step takes all `offered` within it."""
+        rows = np.flatnonzero(self.high > self.low)
+        singles = np.flatnonzero(self.high == self.low)
+        runs, total = [self.low[singles]], len(singles)
+        for row in rows.tolist():
+            if self.step[row] or offered is None:
+                runs.append(self._stepped(row, total))
+            else:
+                low, high = self.low[row], self.high[row]
+                margin = _NOISE * abs(high)
+                runs.append(offered[(offered >= low - margin) & (offered <= high + margin)])
+            total += len(runs[-1])
+            check_size("domain entries", total)
+        row_of = np.concatenate([singles, np.repeat(rows, [len(run) for run in runs[1:]])])
+        return np.concatenate(runs), row_of.astype(np.intp)
+
+    def _stepped(self, row: int, before: int) -> Array:
+        given = np.array([self.low[row], self.high[row], self.step[row] or 1])
+        ticks, decimals = to_ticks(given, "frequency")
+        low, high, step = ticks.tolist()
+        if not self.step[row]:
+            self._allow_step_of_one(row, whole=(high - low) % step == 0)
+        check_size("frequencies", before + (high - low) // step + 1)
+        stepped: Array = np.arange(low, high + 1, step) / 10**decimals
+        return stepped
+
+    def _allow_step_of_one(self, row: int, whole: bool) -> None:
+        grid, line = self.cells.grid, self.cells.line[row]
+        span = f"{self.low[row]:.13g}:{self.high[row]:.13g}"
+        advice = f"add one, as in {span}:0.025 or in a column headed 'step'"
+        if not line:  # an option, whose step is 1 unless it says otherwise
+            return
+        if not whole:
+            raise grid.error(f"the range {span} has no step; {advice}", line)
+        if self.unit != units.CHANNELS:
+            grid.source.warn(f"the range {span} has no step, so 1 is assumed; {advice}")
+
+
+def read_ranges(cells: Column, header: str = "", target: Unit | None = None) -> Ranges:
+    """Cells that are all filled, in the `target` unit or else in their own."""
+    if _SIGN_OF_A_RANGE.search("\n".join(cells.distinct[1])):
+        unit = units.in_header(header)
+        rows = [with_unit(parts_of(word), unit) for word in cells.texts()]
+        return ranges_of(cells, rows, target)
+    values = measure(cells, "frequency", header, signed=True)
+    unit = _unit([values], target)
+    low = values.to(unit)
+    return Ranges(cells, low, low, np.zeros(len(low)), unit)
+
+
+def ranges_of(cells: Column, rows: list[Parts], target: Unit | None = None) -> Ranges:
+    """The ranges that have these parts, one for each of `cells`."""
+    rows = [_sharing_units(cells.grid.source, *parts) for parts in rows]
+    lows = cells.retyped([low for low, _, _ in rows])
+    highs = cells.retyped([high or low for low, high, _ in rows])
+    steps = cells.retyped([step for _, _, step in rows])
+    for column in lows, highs, steps:
+        column.retyped([units.split_cell(word)[0] for word in column.texts()]).note_marks()
+    ends = [measure(column, "frequency", signed=True) for column in (lows, highs)]
+    unit = _unit(ends, target)
+    low, high = (end.to(unit) for end in ends)
+    step = np.zeros(len(cells))
+    step[steps.given] = measure(steps[steps.given], "step").to(unit)
+    cells.refuse(high < low, "the range at {} falls; put its low end first")
+    cells.refuse(steps.given & (step == 0) & (high > low), "the range at {} has a step of 0")
+    return Ranges(cells, low, high, step, unit)
+
+
+def with_unit(parts: Parts, unit: Unit | None) -> Parts:
+    """The parts, with the header's `unit` on them unless the cell has one on an end."""
+    if unit is None or any(units.split_cell(end)[1] for end in parts[:2]):
+        return parts
+    low, high, step = (in_unit(part, unit) for part in parts)
+    return low, high, step
+
+
+def in_unit(word: str, unit: Unit | None) -> str:
+    """A plain number with `unit` after it; any other word as it is."""
+    return f"{word} {unit.name}" if unit and is_number(word) else word
+
+
+def _sharing_units(source: Source, low: str, high: str, step: str) -> Parts:
+    """In "470-471 MHz", the one unit is that of all the parts."""
+    unit = units.split_cell(high)[1] or units.split_cell(low)[1]
+    if unit is None and (of_step := units.split_cell(step)[1]) and is_number(high):
+        unit = _unit_of_ends(source, low, high, step, of_step)
+    return in_unit(low, unit), in_unit(high, unit), in_unit(step, unit)
+
+
+def _unit_of_ends(source: Source, low: str, high: str, step: str, of_step: Unit) -> Unit:
+    """People write 470:471:25kHz for ends in MHz, but 470000:471000:25kHz for ends in kHz."""
+    first, last, size = (
+        min(readings(units.split_cell(word)[0]).values(), default=0) for word in (low, high, step)
+    )
+    if of_step.quantity != FREQUENCY or of_step.size >= MHZ.size or last > HIGHEST_MHZ:
+        return of_step
+    add_note(source, "assumed", "the ends of a range are in MHz")
+    if size <= last - first:
+        source.warn(
+            f"the ends of {low}:{high}:{step} are taken to be in MHz; to say which is meant, "
+            f"write {low}:{high}MHz:{step} or {low}:{high}{of_step.name}:{step}"
+        )
+    return MHZ
+
+
+def _unit(ends: list[Measured], target: Unit | None) -> Unit | None:
+    if target is not None and target.quantity == FREQUENCY:
+        return target
+    stated = next(filter(None, (end.usual_unit() for end in ends)), None)
+    are_whole = all((end.values == np.rint(end.values)).all() for end in ends)
+    return stated or (units.CHANNELS if units.CHANNELS in ends[0].stated and are_whole else None)

@@ -1,7 +1,0 @@
-from fapcore._kernel import Kernel
-from fapcore._state import State
-
-class TabuSearch(Kernel):
-    def __init__(
-        self, state: State, *, recency: int, share: float, limit: int, plateau: int
-    ) -> None: ...
