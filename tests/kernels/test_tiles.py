@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fapcore
-from fapcore._compile.tiling import lay_tiles, narrow_weights
+from fapcore._compile.tiling import lay_tiles, narrow_weights, tiling_of
 from fapcore._kernels.tuned.blocks import gather_blocks
 from fapcore._kernels.tuned.tiled_sweeps import TiledSweeps
 from small_problems import advance, random_case, random_state, state_on

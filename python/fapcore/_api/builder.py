@@ -2,33 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from itertools import combinations, product
 from typing import Any, Self, cast
 
 import numpy as np
 
+from fapcore._api.link_builder import LinkBuilder
 from fapcore._api.problem import Problem
 from fapcore._errors import InputError, check_number, check_whole
 from fapcore._model.assemble import as_frequencies, assemble
-from fapcore._model.carriers import carrier_labels
 from fapcore._model.domains import link_domains, unusable_fix
 from fapcore._model.duplicates import count_once
 from fapcore._model.families import FAMILIES
+from fapcore._model.families.channel_pairs import ChannelPairs
 from fapcore._model.families.family import Family
+from fapcore._model.families.modulo import Modulo
+from fapcore._model.families.noise import Noise
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.families.present import PresentFrequencies
-from fapcore._model.families.triples import MAX_MULTIPLE, Triples
-from fapcore._model.labels import Label, as_label, as_labels
-from fapcore._model.limits import LIMITS, check_size
+from fapcore._model.families.product_rules import ProductRules, check_set_size
+from fapcore._model.families.products import Products
+from fapcore._model.families.triples import Triples
+from fapcore._model.labels import Label, as_labels
+from fapcore._model.limits import check_size
 from fapcore._model.penalties import Kind, penalty_kind
+from fapcore._model.product_types import MAX_MULTIPLE, product_type
 from fapcore._model.spectrum import channel_width
-from fapcore._model.ticks import Array, as_floats
+from fapcore._model.ticks import as_floats
 
 _ONE_CHANNEL = -1.0  # stands for the channel width, which only `build` knows
 
 
-class ProblemBuilder:
+class ProblemBuilder(LinkBuilder):
     """Collects links, cells and constraints, and builds a `Problem` from them.
 
     Add a link or a cell before the constraints that name it. In a constraint on a pair, a
@@ -53,54 +60,10 @@ class ProblemBuilder:
         penalty: str = "shortfall",
         name: str = "",
     ) -> None:
-        self._shared = None if frequencies is None else as_frequencies(frequencies)
+        super().__init__(frequencies)
         self._kind, self._name = penalty_kind(penalty), name
-        self._links: list[Label] = []
-        self._named: dict[str, range] = {}  # the link numbers of each link and cell
-        self._own: dict[int, Array] = {}
-        self._blocked: dict[int, Array] = {}
-        self._barred: Array = np.zeros(0)
         self._rows: dict[type[Family], list[tuple[Any, ...]]] = {family: [] for family in FAMILIES}
         self._weighted: list[bool] = []
-
-    def add_link(
-        self, label: Label, domain: Iterable[float] | None = None, *, blocked: Iterable[float] = ()
-    ) -> Self:
-        """Add a link that may use `domain` (by default the shared frequencies) but `blocked`."""
-        self._add([as_label(label)], domain, blocked)
-        return self
-
-    def add_cell(
-        self,
-        name: Label,
-        carriers: int,
-        domain: Iterable[float] | None = None,
-        *,
-        blocked: Iterable[float] = (),
-        separation: float | None = None,
-    ) -> Self:
-        """Add a cell: the links ``name#1``, ``name#2``, ..., each as `add_link` would.
-
-        `separation`, if given, is a hard one between the cell's own carriers.
-        """
-        check_whole("carriers", carriers, least=1, most=LIMITS["carriers in a cell"])
-        if separation is not None:
-            check_number("separation", separation, least=0)
-        self._check_new(as_label(name))
-        labels = carrier_labels([as_label(name)], np.array([carriers]))
-        self._named[str(as_label(name))] = self._add(list(labels), domain, blocked)
-        if separation is not None and carriers > 1:
-            self.separate(name, name, separation, hard=True)
-        return self
-
-    def block(self, frequencies: Iterable[float], link: Label | None = None) -> Self:
-        """Forbid `frequencies` to a link or cell, or by default to all, also those added later."""
-        lost = as_frequencies(frequencies)
-        if link is None:
-            self._barred = np.concatenate([self._barred, lost])
-        for number in () if link is None else self._numbers(link):
-            self._blocked[number] = np.concatenate([self._blocked.get(number, lost[:0]), lost])
-        return self
 
     def separate(
         self,
@@ -176,6 +139,86 @@ class ProblemBuilder:
         self._rows[Triples] += rows
         return self
 
+    def product(
+        self,
+        type: str,
+        transmitters: Sequence[Label],
+        victim: Label,
+        separation: float,
+        *,
+        weight: float | None = None,
+        hard: bool = False,
+        penalty: str | None = None,
+    ) -> Self:
+        """Keep one product `separation` away from `victim`. It is priced as a separation is.
+
+        ``"2tx3"`` is 2a - b of two `transmitters`, ``"2tx5"`` is 3a - 2b, and so on; ``"3tx3"``
+        is a + b - c of three. Cells stand for every choice of different carriers.
+        """
+        count, multiple = product_type(type)
+        if isinstance(transmitters, str) or len(transmitters) != count:
+            raise InputError(f"a {type} product takes {count} transmitters, not {transmitters!r}")
+        kind = self._kind if penalty is None else penalty_kind(penalty)
+        terms = multiple, kind, _amount("separation", separation), _weight(weight, hard), hard
+        choices = [self._numbers(label) for label in (*transmitters, victim)]
+        check_size("constraints", len(self._rows[Products]) + math.prod(map(len, choices)))
+        chosen = [links for links in product(*choices) if len(set(links)) == count + 1]
+        if not chosen:
+            raise InputError(f"a {type} product and its victim must be different links")
+        self._rows[Products] += [(*links[: 3 - count], *links, *terms) for links in chosen]
+        return self
+
+    def product_rule(
+        self,
+        type: str,
+        separation: float,
+        links: Iterable[Label] | None = None,
+        *,
+        weight: float | None = None,
+    ) -> Self:
+        """Keep every product of this `type` among `links` `separation` away from the others.
+
+        `links` are by default all that were added so far. The rule is hard unless it has a
+        `weight`, which each product that comes too close then costs.
+        """
+        kind, members, rows = product_type(type), self._members(links), self._rows[ProductRules]
+        check_set_size(kind, len(members))
+        terms = len(rows), *kind, _amount("separation", separation), *_hard_unless(weight)
+        rows += [(link, *terms) for link in members]
+        return self
+
+    def modulo(self, a: Label, b: Label, modulo: float, *, weight: float | None = None) -> Self:
+        """Ask that the two differ modulo `modulo`. It is hard unless it has a `weight`."""
+        check_number("modulo", modulo, above=0)
+        terms = _amount("modulo", modulo), *_hard_unless(weight)
+        self._rows[Modulo] += [(i, j, *terms) for i, j in self._ends(a, b)]
+        return self
+
+    def channel_pair(
+        self,
+        a: Label,
+        frequency_a: float,
+        b: Label,
+        frequency_b: float,
+        *,
+        weight: float | None = None,
+    ) -> Self:
+        """Forbid `a` on `frequency_a` together with `b` on `frequency_b`, or charge `weight`."""
+        frequencies = [_amount("frequency", f, None) for f in (frequency_a, frequency_b)]
+        ends = self._ends(a, b)
+        if self._numbers(a) == self._numbers(b) and frequency_a != frequency_b:
+            ends += [(j, i) for i, j in ends]  # a cell's own carriers, either way round
+        self._rows[ChannelPairs] += [(i, j, *frequencies, *_hard_unless(weight)) for i, j in ends]
+        return self
+
+    def noise(self, frequencies: Iterable[float], weight: float, link: Label | None = None) -> Self:
+        """Charge a link or cell, by default each added so far, for being on `frequencies`."""
+        noisy, price = set(as_frequencies(frequencies).tolist()), _amount("weight", weight)
+        members = self._members(None if link is None else [link])
+        check_size("constraints", len(self._rows[Noise]) + len(members) * len(noisy))
+        self._rows[Noise] += [(i, f, f, price, False) for i in members for f in sorted(noisy)]
+        return self
+
     def fix(self, link: Label, frequency: float) -> Self:
         """Keep a link on `frequency`, which must be in its domain."""
         return self._add_present(link, frequency, 0, True)
@@ -192,7 +235,9 @@ class ProblemBuilder:
         )
         tables = {family: _table(family, rows) for family, rows in self._rows.items()}
         tables[Pairs] = self._settled(cast(Pairs, tables[Pairs]), channel_width(domains))
-        arrays = assemble(len(links), domains, *tables.values(), domain_of=domain_of)
+        arrays = assemble(
+            len(links), domains, *tables.values(), domain_of=domain_of, priority=self._priority
+        )
         problem = Problem(links, arrays, self._name)
         if misfit := unusable_fix(problem):
             raise InputError(misfit[1])
@@ -203,30 +248,16 @@ class ProblemBuilder:
         distance = np.where(pairs.distance == _ONE_CHANNEL, channel, pairs.distance)
         return count_once(pairs.with_columns(distance=distance), np.array(self._weighted, bool))
 
-    def _check_new(self, label: Label) -> None:
-        if str(label) in self._named:
-            raise InputError(f"there is already a link or cell {label!r}; labels must differ")
+    def _separate_carriers(self, cell: Label, separation: float) -> None:
+        self.separate(cell, cell, separation, hard=True)
 
-    def _add(self, labels: list[Label], domain: Any, blocked: Any) -> range:
-        own, lost = None if domain is None else as_frequencies(domain), as_frequencies(blocked)
-        numbers = range(len(self._links), len(self._links) + len(labels))
-        check_size("links", numbers.stop)
-        for label in labels:
-            self._check_new(label)
-        self._links += labels
-        for number, label in zip(numbers, labels, strict=True):
-            self._named[str(label)] = range(number, number + 1)
-            if own is not None:
-                self._own[number] = own
-            if len(lost):
-                self._blocked[number] = lost
-        return numbers
-
-    def _numbers(self, label: Label) -> range:
-        try:
-            return self._named[str(as_label(label))]
-        except KeyError:
-            raise InputError(f"unknown link {label!r}; add it with add_link or add_cell") from None
+    def _members(self, links: Iterable[Label] | None) -> list[int]:
+        """The numbers of these links and of these cells' carriers; by default of all so far."""
+        if links is None:
+            return list(range(len(self._links)))
+        if isinstance(links, str) or not np.iterable(links):
+            raise InputError(f"links must be a list of labels, not {links!r}")
+        return sorted({number for label in links for number in self._numbers(label)})
 
     def _ends(self, a: Label, b: Label) -> list[tuple[int, int]]:
         x, y = self._numbers(a), self._numbers(b)
@@ -264,6 +295,10 @@ def _weight(weight: float | None, hard: bool) -> float:
     if hard and weight is not None:
         raise InputError("a hard constraint has no weight; give either weight or hard=True")
     return 1 if weight is None else _amount("weight", weight)
+
+
+def _hard_unless(weight: float | None) -> tuple[float, bool]:
+    return _weight(weight, weight is None), weight is None
 
 
 def _table(table: type[Family], rows: list[tuple[Any, ...]]) -> Family:

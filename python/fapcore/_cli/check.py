@@ -12,6 +12,7 @@ import fapcore._words as words
 from fapcore._cli import options, terminal
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.program import HARD_VIOLATIONS, end
+from fapcore._cli.reading_options import reading
 from fapcore._files.source import naming
 from fapcore._model.audit import audit
 from fapcore._model.evaluate import is_clean
@@ -29,7 +30,7 @@ from fapcore._report.page import check_report_path, write_report
 @options.report
 @options.as_json
 @options.plan_sheet
-@options.reading
+@reading
 def command(
     instance: Path,
     plan: Path,

@@ -13,6 +13,7 @@ from fapcore._cli import options, terminal
 from fapcore._cli.cluster import connected
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.interrupts import INTERRUPTS
+from fapcore._cli.reading_options import reading
 from fapcore._errors import InputError
 from fapcore._tables.sheets import check_table_path
 from fapcore._words import measure
@@ -34,7 +35,7 @@ from fapcore.plot._canvas import check_picture_path, save_picture
 @options.as_json
 @options.aims
 @options.limits
-@options.reading
+@reading
 def command(
     instances: tuple[Path, ...],
     methods: str,

@@ -10,6 +10,7 @@ import click
 import fapcore
 from fapcore._cli import options, terminal
 from fapcore._cli.files import Reader, refuse_overwriting
+from fapcore._cli.reading_options import reading
 from fapcore._files.atomic import is_stream
 from fapcore._words import size
 
@@ -17,7 +18,7 @@ from fapcore._words import size
 @click.command("convert")
 @options.instance
 @click.argument("output", type=options.PATH)
-@options.reading
+@reading
 def command(instance: Path, output: Path, **given: Any) -> None:
     """Save a network in another format.
 

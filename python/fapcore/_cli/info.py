@@ -10,6 +10,7 @@ import click
 import fapcore
 from fapcore._cli import options, terminal
 from fapcore._cli.files import Reader
+from fapcore._cli.reading_options import reading
 from fapcore._model.metrics import Metrics
 from fapcore._words import Facts, bound_facts, number, reading_facts, reading_members
 
@@ -20,7 +21,7 @@ from fapcore._words import Facts, bound_facts, number, reading_facts, reading_me
     "--co-site", float, "GAP", "Separations above this are co-site.", default=10, show_default=True
 )
 @options.as_json
-@options.reading
+@reading
 def command(instance: Path, co_site: float, as_json: bool, **given: Any) -> None:
     """Show a network's size, lower bounds and obstacles."""
     reader = Reader.take(given)

@@ -9,9 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from fapcore._api.solve import OBJECTIVES
-from fapcore._formats.reading import FORMATS
 from fapcore._methods.catalogue import PRESETS
-from fapcore._model.penalties import PENALTIES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -44,26 +42,6 @@ instance = click.argument("instance", type=PATH)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 report = option("--report", PATH, "FILE", "Write an HTML page with pictures.")
 plan_sheet = option("--plan-sheet", str, "NAME", "The sheet of a workbook that holds the plan.")
-
-reading = together(
-    option("--channels", int, "K", "Offer the channels 1 to K."),
-    option("--frequencies", str, "SOURCE", "Offer those of a file, a sheet or LOW:HIGH:STEP[kHz]."),
-    click.option("--demands", is_flag=True, help="Give each DIMACS cell its demand of carriers."),
-    choice("--penalty", tuple(PENALTIES), "What a broken separation costs"),
-    choice("--format", FORMATS, "The format, if not told from the content"),
-    option("--sheet", str, "NAME", "The sheet of a workbook that holds the constraints."),
-    option("--encoding", str, "NAME", "The code page of files not in Unicode, such as cp1252."),
-    option("--decimal", str, "MARK", "The decimal mark, '.' or ',', where 1,234 leaves it open."),
-    option(
-        "--columns",
-        str,
-        "NAME=HEADER,...",
-        "Name the columns of any table, as in separation=Gap,plan.link=Cell,ignore=Owner.",
-        multiple=True,
-    ),
-    choice("--values", ("separation", "interference"), "What a matrix holds"),
-    option("--marks", float, "GAP", "The separation that an X in a matrix stands for; 0 for none."),
-)
 
 aims = together(
     choice("--objective", OBJECTIVES, "What to minimise", "interference"),

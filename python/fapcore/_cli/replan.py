@@ -12,6 +12,7 @@ import fapcore
 from fapcore._cli import options
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.job import Job
+from fapcore._cli.reading_options import reading
 from fapcore._files.source import load
 
 
@@ -24,7 +25,7 @@ from fapcore._files.source import load
 @options.option("--keep-file", options.PATH, "FILE", "Links that must not move, one a line.")
 @options.searching
 @options.plan_sheet
-@options.reading
+@reading
 def command(
     instance: Path,
     old_plan: Path,

@@ -12,6 +12,7 @@ import fapcore
 from fapcore._cli import options
 from fapcore._cli.files import Reader
 from fapcore._cli.job import Job
+from fapcore._cli.reading_options import reading
 from fapcore._methods.catalogue import METHODS
 
 
@@ -22,7 +23,7 @@ from fapcore._methods.catalogue import METHODS
 @options.aims
 @options.option("--initial", options.PATH, "PLAN", "Start from this plan.")
 @options.plan_sheet
-@options.reading
+@reading
 def command(instance: Path, initial: Path | None, plan_sheet: str | None, **given: Any) -> None:
     """Find a plan for the network in INSTANCE.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -14,6 +14,7 @@ from fapcore._model.families.family import Family
 from fapcore._model.families.gaps import GapFamily
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.families.present import PresentFrequencies
+from fapcore._model.origins import Origins
 from fapcore._model.table import frozen
 from fapcore._model.ticks import Array, Scale
 
@@ -28,6 +29,7 @@ class Arrays:
     Link i may use `spectrum[domains[domain_of[i]]]`, with `domains` boolean (D, F).
     `tables` has one table for each of `FAMILIES`; those that are not given are empty.
     Frequencies and distances have `decimals` places, and weights `weight_decimals`.
+    `priority` (links,) is what serving each link is worth, as floats; None where all are worth 1.
     """
 
     spectrum: Array
@@ -36,6 +38,8 @@ class Arrays:
     tables: tuple[Family, ...]
     decimals: int
     weight_decimals: int
+    priority: Array | None = None
+    origins: Origins = field(default_factory=Origins)
 
     def __post_init__(self) -> None:
         for name, dtype in ("spectrum", np.int64), ("domains", np.bool_), ("domain_of", np.int32):
@@ -43,15 +47,18 @@ class Arrays:
         given = {type(table): table for table in self.tables if len(table)}
         tables = tuple(given.get(family) or family.empty() for family in FAMILIES)
         object.__setattr__(self, "tables", tables)
+        priority = self.priorities()
+        object.__setattr__(self, "priority", None if (priority == 1).all() else frozen(priority))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+        return type(self), tuple(getattr(self, part.name) for part in fields(self))
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Arrays)
             and (self.decimals, self.weight_decimals) == (other.decimals, other.weight_decimals)
             and self.tables == other.tables
+            and np.array_equal(self.priorities(), other.priorities())
             and np.array_equal(self.spectrum, other.spectrum)
             and np.array_equal(self.domains[self.domain_of], other.domains[other.domain_of])
         )
@@ -78,6 +85,10 @@ class Arrays:
     @property
     def num_constraints(self) -> int:
         return sum(table.num_constraints for table in self.tables)
+
+    def priorities(self) -> Array:
+        """What serving each link is worth."""
+        return np.ones(self.num_links) if self.priority is None else np.array(self.priority, float)
 
     def has_only(self, *families: type[Family]) -> bool:
         """Whether the tables of all other families are empty."""

@@ -11,11 +11,17 @@ from fapcore._errors import InputError
 from fapcore._model.arrays import Arrays
 from fapcore._model.families.family import Family
 from fapcore._model.limits import check_size
+from fapcore._model.origins import Origins
 from fapcore._model.ticks import Array, Scale, as_floats, distinct, to_ticks
 
 
 def assemble(
-    num_links: int, domains: Sequence[Any] | None, *tables: Family, domain_of: Any = None
+    num_links: int,
+    domains: Sequence[Any] | None,
+    *tables: Family,
+    domain_of: Any = None,
+    priority: Any = None,
+    origins: Origins | None = None,
 ) -> Arrays:
     """Scale a problem's numbers to ticks. `Instance` then validates the whole.
 
@@ -49,6 +55,8 @@ def assemble(
         tuple(table.normalised() for table in scaled),
         decimals,
         weight_decimals,
+        None if priority is None else as_floats(priority, "priority"),
+        origins or Origins(),
     )
 
 

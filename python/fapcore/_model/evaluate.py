@@ -19,7 +19,7 @@ from fapcore._model.instance import (
 )
 from fapcore._model.labels import Label
 from fapcore._model.ticks import MAX_TICKS, Array, as_floats, distinct, from_ticks
-from fapcore._model.violation import Violation
+from fapcore._model.violation import Naming, Violation
 
 Assignment: TypeAlias = Mapping[Any, float]
 
@@ -56,8 +56,9 @@ class Evaluation:
 
     def violations(self) -> list[Violation]:
         """The broken constraints, worst first: hard ones, then by cost."""
-        arrays, links = arrays_of(self._problem), self._problem.links
-        found = [v for t in arrays.tables for v in t.violations(self._plan, links, arrays.scale)]
+        arrays = arrays_of(self._problem)
+        naming = Naming(self._problem.links, arrays.scale, arrays.origins)
+        found = [v for table in arrays.tables for v in table.violations(self._plan, naming)]
         return sorted(found, key=lambda v: (not v.hard, -v.cost, -abs(v.required - v.obtained)))
 
 

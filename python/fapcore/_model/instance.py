@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from fapcore._model.labels import Label, as_label, as_labels
 from fapcore._model.metrics import Metrics, measure
 from fapcore._model.ticks import from_ticks
 from fapcore._model.validate import validate
+
+Details = Mapping[str, Sequence[Any]]
 
 _I = TypeVar("_I", bound="Instance")
 
@@ -31,6 +34,7 @@ class Instance:
     name: str = ""
     unit: str | None = None
     reading: dict[str, str] = field(default_factory=dict)
+    _details: Details = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "links", as_labels(self.links))
@@ -94,6 +98,16 @@ class Instance:
 def arrays_of(instance: Instance) -> Arrays:
     """The instance in exact integers."""
     return instance._arrays
+
+
+def details_of(instance: Instance) -> Details:
+    """What a table of links said of each link, by column; None in an empty cell.
+
+    The columns that fapcore understands have the names ``cell`` (for carriers), ``site``,
+    ``group``, ``lat`` and ``lon`` (degrees), ``x`` and ``y``, ``width`` and ``priority``. Any
+    others keep their headers. They never affect a search.
+    """
+    return instance._details
 
 
 def with_arrays(instance: _I, arrays: Arrays) -> _I:

@@ -9,6 +9,8 @@ LIMITS = {
     "frequencies": 1_000_000,
     "constraints": 50_000_000,
     "carriers in a cell": 5_000,
+    "links under one 2-transmitter rule": 1_000,
+    "links under one 3-transmitter rule": 200,
     "domain entries": 1_000_000_000,  # distinct domains times frequencies
 }
 

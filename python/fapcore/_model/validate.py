@@ -20,6 +20,9 @@ def validate(links: tuple[Label, ...], arrays: Arrays) -> None:
     check_whole("decimals", arrays.decimals, most=MAX_DECIMALS)
     check_whole("weight decimals", arrays.weight_decimals, most=2 * MAX_DECIMALS)
     _check_spectrum(links, arrays)
+    priority = arrays.priority
+    if priority is not None and (priority.shape != (len(links),) or not (priority >= 0).all()):
+        raise InputError("each link's priority must be a number, at least 0")
     for table in arrays.tables:
         table.check(links, arrays.scale)
     if arrays.worst_cost >= MAX_COST:

@@ -14,9 +14,10 @@ from fapcore._model.domains import DomainError, link_domains, unusable_fix
 from fapcore._model.duplicates import count_once
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.families.present import PresentFrequencies
-from fapcore._model.families.triples import MAX_MULTIPLE, Triples
+from fapcore._model.families.triples import Triples
 from fapcore._model.instance import Instance
 from fapcore._model.penalties import Kind
+from fapcore._model.product_types import MAX_MULTIPLE
 from fapcore._model.spectrum import channel_width
 from fapcore._model.ticks import Array, distinct
 from fapcore._tables import units, vocabulary

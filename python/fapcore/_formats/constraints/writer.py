@@ -34,7 +34,7 @@ def write_constraint_table(problem: Instance, path: Path) -> None:
     labels = np.array([str(link) for link in problem.links], object)
     runs = [
         *_link_rows(arrays, labels),
-        *(_rows(table, labels, arrays) for table in arrays.tables),
+        *(_rows(table, labels, arrays) for table in arrays.tables if len(table)),
         *_domain_rows(arrays, labels),
     ]
     runs = [run for run in runs if len(run["type"])]
@@ -51,6 +51,9 @@ def _beyond_the_format(problem: Instance) -> str | None:
     arrays = arrays_of(problem)
     pairs = arrays.pairs
     in_ticks = [getattr(table, name) for table in arrays.tables for name in table.tick_columns()]
+    for table in arrays.tables:
+        if len(table) and table.since_version > 1:
+            return table.name.replace("_", " ")
     for label in map(str, problem.links):
         if tidy(label) != label or not label.isprintable():
             return f"the label {label!r} exactly"

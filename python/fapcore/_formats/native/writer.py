@@ -43,7 +43,8 @@ def native_bytes(problem: Instance) -> bytes:
         "domains": one_a_line(domains),
     }
     for table in arrays.tables:
-        members[table.name] = one_a_line(list(_blocks(table, labels, arrays)))
+        if len(table) or table.since_version == 1:
+            members[table.name] = one_a_line(list(_blocks(table, labels, arrays)))
     return document_bytes(PROBLEM, members)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from fapcore._errors import InputError
 from fapcore._model.labels import Label
 from fapcore._model.table import Table
 from fapcore._model.ticks import MAX_TICKS, Array, Scale, check_range, from_ticks
-from fapcore._model.violation import Violation
+from fapcore._model.violation import Naming, Violation
 
 Spell = Callable[[float], str]
 
@@ -44,6 +45,7 @@ class Family(Table):
     link_columns: ClassVar[tuple[str, ...]]
     gap_columns: ClassVar[tuple[str, ...]] = ()  # differences of frequencies
     frequency_columns: ClassVar[tuple[str, ...]] = ()  # frequencies themselves
+    since_version: ClassVar[int] = 1  # of the native format
     is_interference: ClassVar[bool] = True  # else a clean plan may pay for its soft rows
 
     weight: Any
@@ -55,7 +57,7 @@ class Family(Table):
         """Which rows a plan in ticks breaks."""
         raise NotImplementedError
 
-    def violations(self, plan: Array, links: Sequence[Label], scale: Scale) -> Iterator[Violation]:
+    def violations(self, plan: Array, naming: Naming) -> Iterator[Violation]:
         """What a plan breaks, in the user's labels and units."""
         raise NotImplementedError
 
@@ -73,12 +75,12 @@ class Family(Table):
 
     def check(self, links: Sequence[Label], scale: Scale) -> None:
         """Raise InputError unless the table is sound. The kernels trust what passes here."""
-        ends = self.ends()
-        for number, column in enumerate(ends):
+        for column in self.ends():
             check_range(column, 0, len(links) - 1, "a link number")
-            for other in ends[:number]:
-                if len(twice := column[column == other]):
-                    raise InputError(f"link {links[twice[0]]} is constrained to itself")
+        for pair in combinations(self.link_columns, 2):
+            one, other = (getattr(self, name) for name in pair)
+            if set(pair) != self.may_coincide() and len(twice := one[one == other]):
+                raise InputError(f"link {links[twice[0]]} is constrained to itself")
         for name in self.frequency_columns:
             check_range(getattr(self, name), -MAX_TICKS, MAX_TICKS, "a frequency")
         for name in self.gap_columns:
@@ -86,6 +88,10 @@ class Family(Table):
         self._check_amounts(self.weight, "weight", scale.weight_decimals, links)
         if self.weight[self.hard].any():
             raise InputError("a hard constraint is counted; it can have no weight")
+
+    def may_coincide(self) -> set[str]:
+        """The two link columns, if any, that may name the same link."""
+        return set()
 
     def tally(self, plan: Array, scale: Scale) -> Tally:
         """What a plan in ticks breaks, and what that costs."""

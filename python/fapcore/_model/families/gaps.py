@@ -13,7 +13,7 @@ from fapcore._model.families.family import Family, Spell, Tally
 from fapcore._model.labels import Label
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array, Scale, check_range, from_ticks
-from fapcore._model.violation import Violation
+from fapcore._model.violation import Naming, Violation
 
 
 class GapFamily(Family):
@@ -29,9 +29,9 @@ class GapFamily(Family):
         """Each row's gap in a plan."""
         raise NotImplementedError
 
-    @classmethod
-    def violation_kind(cls, kind: Kind) -> str:
-        return cls.violation_kinds[0]
+    def named(self) -> Iterator[tuple[str, Sequence[int]]]:
+        """Each row's kind of violation, and the links that this lists."""
+        return ((self.violation_kinds[0], ends) for *ends, _ in self.rows(*self.ends()))
 
     def broken(self, plan: Array) -> Array:
         gap = self.gaps(plan)
@@ -55,20 +55,18 @@ class GapFamily(Family):
             relative_cost=math.fsum((share * rows.weight)[is_relative]),
         )
 
-    def violations(self, plan: Array, links: Sequence[Label], scale: Scale) -> Iterator[Violation]:
-        rows = self.charged(plan)
-        columns = rows.kind, rows.distance, rows.gaps(plan), rows.weight, rows.hard, *rows.ends()
-        for kind, wanted, got, weight, hard, *ends in zip(
-            *(column.tolist() for column in columns), strict=True
+    def violations(self, plan: Array, naming: Naming) -> Iterator[Violation]:
+        rows, scale = self.charged(plan), naming.scale
+        columns = rows.kind, rows.distance, rows.gaps(plan), rows.weight, rows.hard
+        for (kind, wanted, got, weight, hard, origin), (name, links) in zip(
+            rows.rows(*columns), rows.named(), strict=True
         ):
-            cost = from_ticks(weight, scale.weight_decimals)
+            cost = naming.price(weight)
             if kind == Kind.SHORTFALL:
                 cost = from_ticks(weight * (wanted - got), scale.weight_decimals + scale.decimals)
             elif kind == Kind.RELATIVE:
                 cost *= (wanted - got) / wanted
-            required, obtained = (from_ticks(ticks, scale.decimals) for ticks in (wanted, got))
-            labels = tuple(links[end] for end in ends)
-            yield Violation(self.violation_kind(kind), labels, required, obtained, cost, hard)
+            yield naming.violation(name, links, (wanted, got), cost, hard, origin)
 
     @classmethod
     def describe(cls, violation: Violation, spell: Spell) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -42,9 +43,9 @@ class Pairs(GapFamily):
     def gaps(self, plan: Array) -> Array:
         return np.asarray(np.abs(plan[self.a] - plan[self.b]))
 
-    @classmethod
-    def violation_kind(cls, kind: Kind) -> str:
-        return _VIOLATION_KINDS.get(kind, "separation")
+    def named(self) -> Iterator[tuple[str, Sequence[int]]]:
+        for a, b, kind, _ in self.rows(self.a, self.b, self.kind):
+            yield _VIOLATION_KINDS.get(kind, "separation"), (a, b)
 
     @classmethod
     def describe(cls, violation: Violation, spell: Spell) -> str:

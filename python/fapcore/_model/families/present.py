@@ -11,8 +11,8 @@ import numpy as np
 from fapcore._errors import InputError
 from fapcore._model.families.family import Family, Spell
 from fapcore._model.labels import Label
-from fapcore._model.ticks import Array, Scale, from_ticks
-from fapcore._model.violation import Violation
+from fapcore._model.ticks import Array, Scale
+from fapcore._model.violation import Naming, Violation
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +34,11 @@ class PresentFrequencies(Family):
     def broken(self, plan: Array) -> Array:
         return np.asarray(plan[self.link] != self.frequency)
 
-    def violations(self, plan: Array, links: Sequence[Label], scale: Scale) -> Iterator[Violation]:
+    def violations(self, plan: Array, naming: Naming) -> Iterator[Violation]:
         rows = self.charged(plan)
-        columns = rows.link, rows.frequency, rows.weight, rows.hard
-        for link, present, weight, hard in zip(*(c.tolist() for c in columns), strict=True):
-            old, new = (from_ticks(ticks, scale.decimals) for ticks in (present, plan[link]))
-            price = from_ticks(weight, scale.weight_decimals)
-            yield Violation("change", (links[link],), old, new, price, hard)
+        columns = rows.link, rows.frequency, plan[rows.link], rows.weight, rows.hard
+        for link, old, new, weight, hard, origin in rows.rows(*columns):
+            yield naming.violation("change", [link], (old, new), naming.price(weight), hard, origin)
 
     @classmethod
     def describe(cls, violation: Violation, spell: Spell) -> str:

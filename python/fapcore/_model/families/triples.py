@@ -10,9 +10,8 @@ import numpy as np
 
 from fapcore._model.families.gaps import GapFamily
 from fapcore._model.labels import Label
+from fapcore._model.product_types import MAX_MULTIPLE
 from fapcore._model.ticks import Array, Scale, check_range
-
-MAX_MULTIPLE = 15  # of a triple's lam and mu, so that its sums of ticks fit in 64 bits
 
 
 @dataclass(frozen=True, eq=False)

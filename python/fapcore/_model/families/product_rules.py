@@ -1,0 +1,169 @@
+"""Rules on all the intermodulation products of a set of links, which are never expanded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from fapcore._errors import InputError
+from fapcore._model.families.family import Family, Spell, Tally
+from fapcore._model.families.products import Products
+from fapcore._model.labels import Label
+from fapcore._model.limits import check_size
+from fapcore._model.product_types import PRODUCT_TYPES, ProductType
+from fapcore._model.ticks import Array, Scale
+from fapcore._model.violation import Naming, Violation
+
+MOST_LISTED = 10_000  # violations of one rule: a hundred links on one frequency make millions
+
+Hit = tuple[tuple[int, ...], int]  # places in a set, the victim's last, and the product's miss
+
+
+class Rule(NamedTuple):
+    """One rule on one set of links."""
+
+    links: Array
+    kind: ProductType
+    distance: int
+    weight: int
+    hard: bool
+    origin: int
+
+
+@dataclass(frozen=True, eq=False)
+class ProductRules(Family):
+    """A row for each link of each rule's set. Rows with one `rule` agree in all but the link.
+
+    Each distinct inequality among the set's links is charged once.
+    """
+
+    name = "product_rules"
+    since_version = 2
+    saved: ClassVar = {
+        "link": "link",
+        "rule": "rule",
+        "transmitters": "transmitters",
+        "multiple": "multiple",
+        "distance": "separation",
+        "weight": "weight",
+    }
+    violation_kinds = Products.violation_kinds
+    link_columns = ("link",)
+    gap_columns = ("distance",)
+
+    link: Any
+    rule: Any
+    transmitters: Any
+    multiple: Any
+    distance: Any
+    weight: Any = 1
+    hard: Any = False
+
+    def rules(self) -> Iterator[Rule]:
+        order = np.argsort(self.rule, kind="stable")
+        borders = np.flatnonzero(np.diff(self.rule[order])) + 1
+        for rows in np.split(order, borders) if len(self) else ():
+            first = self.take(rows[:1])
+            columns = first.transmitters, first.multiple, first.distance, first.weight, first.hard
+            transmitters, multiple, *terms = next(first.rows(*columns))
+            yield Rule(self.link[rows], ProductType(transmitters, multiple), *terms)
+
+    def tally(self, plan: Array, scale: Scale) -> Tally:
+        hard = broken = weight = 0
+        for rule in self._binding():
+            count = _count_hits(plan[rule.links], rule)
+            hard += count * rule.hard
+            broken += count * (not rule.hard)
+            weight += count * rule.weight
+        return Tally(hard, broken, weight, weight * scale.step)
+
+    def violations(self, plan: Array, naming: Naming) -> Iterator[Violation]:
+        for rule in self._binding():
+            find = _hits_of_three if rule.kind.transmitters == 3 else _hits_of_two
+            cost = naming.price(rule.weight)
+            for places, miss in islice(find(plan[rule.links], rule), MOST_LISTED):
+                links, gaps = rule.links[list(places)].tolist(), (rule.distance, miss)
+                yield naming.violation(rule.kind.name, links, gaps, cost, rule.hard, rule.origin)
+
+    @classmethod
+    def describe(cls, violation: Violation, spell: Spell) -> str:
+        return Products.describe(violation, spell)
+
+    def most_breaks(self) -> Array:
+        """The inequalities that each link is in."""
+        _, rule, sizes = np.unique(self.rule, return_inverse=True, return_counts=True)
+        others = sizes[rule] - 1
+        ordered_pairs = others * (others - 1)
+        of_two = np.where(self.multiple == 1, 3 * ordered_pairs // 2, 3 * ordered_pairs)
+        return np.where(self.transmitters == 3, ordered_pairs * (others - 2) // 2, of_two)
+
+    @property
+    def num_constraints(self) -> int:
+        return len(np.unique(self.rule))
+
+    @property
+    def num_hard_constraints(self) -> int:
+        return len(np.unique(self.rule[self.hard]))
+
+    def check(self, links: Sequence[Label], scale: Scale) -> None:
+        super().check(links, scale)
+        _, first, rule = np.unique(self.rule, return_index=True, return_inverse=True)
+        for name, column in self.columns().items():
+            if name != "link" and (column != column[first][rule]).any():
+                raise InputError(f"the rows of one product rule differ in their {name}")
+        for members, kind, *_ in self.rules():
+            if PRODUCT_TYPES.get(kind.name) != kind:
+                raise InputError(f"there is no product of the type {kind.name}")
+            if len(np.unique(members)) < len(members):
+                raise InputError("a product rule lists a link twice")
+            check_set_size(kind, len(members))
+
+    def _binding(self) -> Iterator[Rule]:
+        return (rule for rule in self.rules() if rule.distance and (rule.hard or rule.weight))
+
+
+def check_set_size(kind: ProductType, links: int) -> None:
+    """Refuse a set that is too large for its rule."""
+    check_size(f"links under one {kind.transmitters}-transmitter rule", links)
+
+
+def _count_hits(frequencies: Array, rule: Rule) -> int:
+    """The broken inequalities: all near misses, less those in which a link stands twice."""
+    f, margin, multiple = np.sort(frequencies), rule.distance, rule.kind.multiple
+    a, b = np.triu_indices(len(f), 1)
+    gaps = f[b] - f[a]
+    if rule.kind.transmitters == 3:
+        sums = np.sort(f[a] + f[b])
+        near = np.searchsorted(sums, sums + margin) - np.arange(1, len(sums) + 1)
+        return int(near.sum()) - (len(f) - 2) * int((gaps < margin).sum())
+    products = np.append(f[a] - multiple * gaps, f[b] + multiple * gaps)
+    near = np.searchsorted(f, products + margin) - np.searchsorted(f, products - margin, "right")
+    on_themselves = (multiple * gaps < margin).sum() + ((multiple + 1) * gaps < margin).sum()
+    hits = int(near.sum() - 2 * on_themselves)
+    return hits // 2 if multiple == 1 else hits  # 2a - b near c is also 2a - c near b
+
+
+def _hits_of_two(f: Array, rule: Rule) -> Iterator[Hit]:
+    multiple, rising = rule.kind.multiple, np.argsort(f, kind="stable")
+    products = (multiple + 1) * f[:, None] - multiple * f
+    first = np.searchsorted(f[rising], products - rule.distance, "right")
+    last = np.searchsorted(f[rising], products + rule.distance)
+    np.fill_diagonal(last, 0)
+    for a, b in np.argwhere(last > first).tolist():
+        for victim in rising[first[a, b] : last[a, b]].tolist():
+            if victim not in (a, b) and (multiple > 1 or b < victim):
+                yield (a, b, victim), abs(int(products[a, b] - f[victim]))
+
+
+def _hits_of_three(f: Array, rule: Rule) -> Iterator[Hit]:
+    pairs = np.column_stack(np.triu_indices(len(f), 1))
+    pairs = pairs[np.argsort(f[pairs].sum(axis=1), kind="stable")]
+    sums, listed = f[pairs].sum(axis=1), pairs.tolist()
+    for one, end in enumerate(np.searchsorted(sums, sums + rule.distance).tolist()):
+        for other in range(one + 1, end):
+            if len(set(places := (*listed[one], *listed[other]))) == 4:
+                yield places, int(sums[other] - sums[one])
