@@ -149,7 +149,7 @@ def test_a_formula_is_written_as_text(tmp_path):
     ("text", "message"),
     [
         ("link,frequency\nA,1\nA,2\n", "line 3: the link 'A' is listed twice"),
-        ("link,frequency\nA,1\nB,\n", "line 3: the frequency is missing"),
+        ("link,frequency\nA,1\nB\n", "line 3: .*the frequency is missing"),
         ("link,frequency\n", "no links"),
     ],
 )

@@ -16,8 +16,8 @@ from fapcore._files.source import PathLike, Source, as_path, load, naming
 from fapcore._formats.cost259.plan import read_cost259_plan
 from fapcore._formats.cost259.syntax import is_cost259
 from fapcore._formats.options import Options
-from fapcore._formats.plans.table import LAYOUT, read_plan_table
-from fapcore._model.labels import Label, as_labels
+from fapcore._formats.plans.table import LAYOUT, Plan, read_plan_table
+from fapcore._model.labels import as_labels
 from fapcore._model.ticks import as_floats
 from fapcore._solution import Solution
 from fapcore._tables.sheets import (
@@ -37,7 +37,7 @@ def read_plan(
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Mapping[str, str] | str | None = None,
-) -> dict[Label, float]:
+) -> Plan:
     """Read a plan: a table with the columns link and frequency, a saved result, or a .ass file.
 
     Parameters
@@ -65,7 +65,7 @@ def read_plan(
             Options(sheet=sheet).allow("a text file")
             if is_cost259(source.text):
                 Options(columns=columns).allow("a COST 259 plan")
-                return read_cost259_plan(source)
+                return {**read_cost259_plan(source)}
             refuse_foreign(source, "a plan is a table of links and frequencies")
             if documents.is_json(source):
                 source.note("format", "fapcore result")
@@ -78,7 +78,7 @@ def check_plan_path(path: PathLike) -> None:
     check_table_path(path, _SUFFIXES)
 
 
-def write_plan(assignment: Mapping[Any, float], path: PathLike) -> None:
+def write_plan(assignment: Mapping[Any, float | None], path: PathLike) -> None:
     """Save a plan atomically as CSV, TSV, xlsx or JSON, by the suffix."""
     _write(assignment, {}, as_path(path))
 
@@ -89,7 +89,7 @@ def write_result(result: Solution, path: PathLike) -> None:
     _write(result.assignment, {name: getattr(result, name) for name in names}, as_path(path))
 
 
-def _write(assignment: Mapping[Any, float], figures: dict[str, Any], path: Path) -> None:
+def _write(assignment: Mapping[Any, float | None], figures: dict[str, Any], path: Path) -> None:
     with naming(path):
         if output_suffix(path, _SUFFIXES) != ".json":
             write_table(path, list(LAYOUT.names), assignment.items(), "plan")
@@ -105,12 +105,13 @@ def _figure(value: Any) -> str:
     return documents.as_json(None if isinstance(value, float) and math.isinf(value) else value)
 
 
-def _from_json(source: Source) -> dict[Label, float]:
+def _from_json(source: Source) -> Plan:
     rows = documents.read_document(source, documents.RESULT).get("assignment")
     if not isinstance(rows, list) or not all(
-        isinstance(row, list) and len(row) == 2 and type(row[1]) in (int, float) for row in rows
+        isinstance(row, list) and len(row) == 2 and type(row[1]) in (int, float, type(None))
+        for row in rows
     ):
         raise InputError('"assignment" must be a list of [link, frequency] pairs')
     frequencies = [frequency for _, frequency in rows]
-    as_floats(frequencies, "frequency")
+    as_floats([f for f in frequencies if f is not None], "frequency")
     return dict(zip(as_labels(link for link, _ in rows), frequencies, strict=True))

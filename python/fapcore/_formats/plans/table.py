@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -26,6 +27,8 @@ from fapcore._tables.units import MHZ, Unit
 from fapcore._tables.vocabulary import Fit
 from fapcore._tables.workbook import choose_sheet
 
+Plan: TypeAlias = dict[Label, float | None]  # None for a link that is left unserved
+
 LAYOUT = Layout(
     "plan",
     {"link": vocabulary.LINK, "frequency": vocabulary.FREQUENCY},
@@ -33,14 +36,14 @@ LAYOUT = Layout(
 )
 
 
-class StatedPlan(dict[Label, float]):
+class StatedPlan(Plan):
     """A plan with what its table says besides: its unit, and a column of channel numbers."""
 
     unit: Unit | None = None
-    channels: dict[Label, float] | None = None
+    channels: Plan | None = None
 
 
-def read_plan_table(source: Source, options: Options) -> dict[Label, float]:
+def read_plan_table(source: Source, options: Options) -> Plan:
     """The plan in a text file or a workbook."""
     layout = LAYOUT.told(options.columns)
     if source.workbook:
@@ -53,7 +56,7 @@ def read_plan_table(source: Source, options: Options) -> dict[Label, float]:
     return plan
 
 
-def in_unit_of(problem: Instance, plan: dict[Label, float]) -> dict[Label, float]:
+def in_unit_of(problem: Instance, plan: Plan) -> Plan:
     """A plan from `read_plan`, in the unit of the problem's frequencies."""
     if not isinstance(plan, StatedPlan):
         return plan
@@ -72,33 +75,52 @@ def in_unit_of(problem: Instance, plan: dict[Label, float]) -> dict[Label, float
     return readings[best]
 
 
-def _converted(plan: dict[Label, float], unit: Unit, target: Unit) -> dict[Label, float]:
+def _converted(plan: Plan, unit: Unit, target: Unit) -> Plan:
     if unit == target:
         return dict(plan)
-    ticks, decimals = to_ticks(units.convert(np.array([*plan.values()]), unit, target), "frequency")
-    return _plan(plan, np.array([from_ticks(tick, decimals) for tick in ticks.tolist()], float))
+    served = {link: f for link, f in plan.items() if f is not None}
+    values = units.convert(np.array([*served.values()], float), unit, target)
+    ticks, decimals = to_ticks(values, "frequency")
+    exact = np.array([from_ticks(tick, decimals) for tick in ticks.tolist()], float)
+    return plan | _plan(served, exact)
 
 
 def _from_grid(grid: Grid, layout: Layout) -> StatedPlan:
     if table := layout.read(grid):
         link, cells, header = table["link"], table.with_units("frequency"), table.title("frequency")
         table.account()
+        _refuse_short_rows(table.rows, table.places["frequency"])
     else:
         grid = layout.without_titles(grid, 1, 2)
-        grid.expect("`link,frequency`, or a header with those two names", 2)
+        grid.expect("`link,frequency`, or a header with those two names", 1, 2)
+        _refuse_short_rows(grid, 1)
         link, cells, header = grid.column(0), grid.column(1), ""
+        if len(link) and not cells.given.any():
+            raise grid.error("found no frequencies; expected rows of `link,frequency`")
     if not len(link):
         raise grid.error("the plan has no links; export it again")
     links = as_labels(unguarded(grid, link.distinct_labels()))
-    measured = measure(cells, "frequency", header, signed=True)
-    values = measured.to(measured.usual_unit())
-    if str(links[-1]).lower() in ("total", "sum") and math.isclose(values[-1], values[:-1].sum()):
+    measured = measure(cells[cells.given], "frequency", header, signed=True)
+    values = np.full(len(links), np.nan)
+    values[cells.given] = measured.to(measured.usual_unit())
+    is_sum = math.isclose(values[-1], np.nansum(values[:-1]))
+    if is_sum and str(links[-1]).lower() in ("total", "sum"):
         links = links[:-1]
     plan = StatedPlan(_plan(links, values))
     plan.unit = measured.usual_unit()
     if table and (channels := _channel_column(table)):
-        plan.channels = _plan(links, channels.numbers("channel", signed=True))
+        plan.channels = _plan(links, channels.numbers("channel", np.nan, signed=True))
     return plan
+
+
+def _refuse_short_rows(rows: Grid, place: int) -> None:
+    """An unserved link has an empty cell. A line that stops before it may be spoilt."""
+    if rows.sheet is None:
+        rows.refuse(
+            rows.width <= place,
+            "the frequency is missing; fill it in, remove the line or, for a link that is not "
+            "served, leave an empty cell, as in `link,`",
+        )
 
 
 def _channel_column(table: Headed) -> Column | None:
@@ -106,11 +128,17 @@ def _channel_column(table: Headed) -> Column | None:
     for place, header in enumerate(table.header if table.fits["frequency"] > Fit.OWN else ()):
         is_channel = vocabulary.fit(header, "frequency", vocabulary.FREQUENCY) == Fit.WEAK
         cells = table.rows.column(place)
-        if is_channel and place in table.unread() and all(map(is_number, cells.distinct[1])):
+        if is_channel and place in table.unread() and _has_only_numbers(cells):
             return cells
     return None
 
 
-def _plan(links: Iterable[Label], values: Array) -> dict[Label, float]:
+def _has_only_numbers(cells: Column) -> bool:
+    words = cells[cells.given].distinct[1]
+    return bool(words) and all(map(is_number, words))
+
+
+def _plan(links: Iterable[Label], values: Array) -> Plan:
+    """The links with their values, of which NaN is none."""
     rows = zip(links, values.tolist(), strict=False)  # the values may end in their total
-    return {link: int(f) if f.is_integer() else f for link, f in rows}
+    return {link: None if math.isnan(f) else int(f) if f.is_integer() else f for link, f in rows}
