@@ -45,7 +45,7 @@ TRIALS = [
     Trial(("reanneal",), "large", seeds=12),
     Trial(("fusion",), "large", seeds=12),
     Trial(("tiles",), "GSM2-272", seeds=16),
-    Trial(("core",), "b07", work=8e8, seeds=16),
+    Trial(("critical links",), "b07", work=8e8, seeds=16),
     Trial(("freezing",), "Test282", work=8e8),
     Trial(("chase",), "b09", work=3e8),
     Trial(("swaps",), "K", seeds=8),

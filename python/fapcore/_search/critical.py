@@ -1,6 +1,6 @@
-"""A network's core: what is left without the links that nearly always have room to spare.
+"""A network's critical links: all but those that nearly always have room to spare.
 
-Those links take most of an anneal's moves and get in the way of the others, so the core anneals
+Those links take most of an anneal's moves and get in the way of the others, which anneal
 better without them. They go back in at the end, at little or no cost.
 """
 
@@ -16,13 +16,14 @@ from fapcore._control.budget import Budget
 from fapcore._kernels.state.state import State
 from fapcore._model.ticks import Array
 
-_FEWEST_PLANS, _REMEMBERED_PLANS = 2, 8
-_FEWEST_LOOSE = 0.15  # of the scope
+_FEWEST_PLANS, _REMEMBERED_PLANS = 2, 8  # one plan is chance, and old ones are worse
+_FEWEST_LOOSE = 0.15  # of the scope; fewer do not repay a second layout
+_FIRST_LAYING, _LATER_LAYING = 2, 12  # times its own work that must be left, to lay tiles
 
 
 @dataclass
 class CriticalLinks:
-    """Each variable's mean number of free values in recent plans, and the core that was chosen."""
+    """Each variable's mean number of free values in recent plans, and the links last chosen."""
 
     slack: Array = field(default_factory=lambda: np.zeros(1))
     plans: int = 0
@@ -41,7 +42,7 @@ class CriticalLinks:
     def tiling(
         self, compiled: CompiledProblem, scope: Array, spare: float, budget: Budget
     ) -> Tiling | None:
-        """The core's tiles, if it is much smaller than `scope`; chosen anew if `budget` allows.
+        """Their tiles, if they are far fewer than `scope`; chosen anew if `budget` allows.
 
         A variable is left out if it has `spare` free values, as a mean.
         """
@@ -51,7 +52,8 @@ class CriticalLinks:
         if len(loose) < _FEWEST_LOOSE * len(scope):
             return None
         work = laying_work(compiled, compiled.size - len(loose))
-        if budget.work_left > (12 if self.chosen else 2) * work and budget.has_time_for(work):
+        margin = _LATER_LAYING if self.chosen else _FIRST_LAYING
+        if budget.work_left > margin * work and budget.has_time_for(work):
             members = np.setdiff1d(compiled.everything, loose)
             self.chosen = lay_tiles(compiled, whole.weights, members)
             budget.charge(work)

@@ -19,6 +19,8 @@ from fapcore._kernels.tuned.sweeps import Sweeps
 from fapcore._kernels.tuned.tiled_sweeps import TiledSweeps
 
 REST = 20  # the most sweeps that a freely moving variable sits out
+_WEIGHTED_TENURE = 3  # surcharges keep a search moving, so it needs little memory
+_MOST_CANDIDATES = 300  # so that a step's cost does not grow with the network
 
 
 class Weighting(NamedTuple):
@@ -27,6 +29,14 @@ class Weighting(NamedTuple):
     boost: float = 0
     flat: float = 0
     period: float = 1
+
+
+class WeightingRange(NamedTuple):
+    """The lowest and highest of each setting of a `Weighting`; None leaves it at 0."""
+
+    boost: tuple[float, float]
+    flat: tuple[float, float] | None
+    period: tuple[float, float]
 
 
 UNWEIGHTED = Weighting()
@@ -56,8 +66,8 @@ class Kernels:
 
     def repair(self, weighting: Weighting = UNWEIGHTED) -> Repair:
         repair = self._repair
-        repair.limit, repair.tenure, repair.per_conflict = ENDLESS, 3, 0
-        repair.candidates = 300  # so that a step's cost does not grow with the network
+        repair.limit, repair.tenure, repair.per_conflict = ENDLESS, _WEIGHTED_TENURE, 0
+        repair.candidates = _MOST_CANDIDATES
         self.set_weighting(weighting)
         return repair
 

@@ -16,12 +16,32 @@ from fapcore._kernels.state.state import State
 from fapcore._kernels.tuned.regions import Regions
 from fapcore._model.ticks import Array
 from fapcore._search.critical import CriticalLinks
-from fapcore._search.kernels import Kernels, Weighting
+from fapcore._search.kernels import Kernels, Weighting, WeightingRange
 from fapcore._search.ladder import Ladder, measure_ladder
 
 MOST_STEPS = 48  # into which a long run's schedule is cut
+_SWAPS = 2  # tries by a variable that cannot move, where the anneal does not draw the number
 _FEW_STEPS = 4  # for a run whose settings do not change
 _CHAIN_WORK = 300  # for each value of a tree's variables: enough to place the tree once or twice
+_UNIT_SWEEPS, _LEAST_UNIT = 30, 1_500_000  # a shorter search says nothing of what a part is worth
+# Work in a slice that outweighs the Python round it: at least this, and this for each variable.
+_LEAST_SLICE, _SLICE_A_VARIABLE = 400_000, 100
+_FEWEST_STEPS = 5  # for a schedule to be one
+_LAST_WORD = 0.1  # steps' worth of a budget that is kept for the final descent
+_PLAIN_TENURE = 10  # with no weighting, only the tabu list keeps a search from circling
+_FROM_PRESENT = 0.5  # of the regions, where links have present frequencies
+_REGION_SPREAD = 3  # between the smallest and the largest region of one search
+_REGION_CHILL = 3  # a region is small enough to be worth cooling this far below `cold`
+
+# Ranges from which a search draws its settings. Each holds the best values of unlike networks.
+_WEIGHTED_TEMPERATURE = 0.003, 0.04  # of the typical weight: nearly cold, as surcharges stir
+_PERSISTING = WeightingRange(boost=(0.3, 1), flat=None, period=(20, 400))
+_IN_REGIONS = WeightingRange(boost=(0.3, 2), flat=(0.003, 0.1), period=(8, 200))
+_TENURE_A_CONFLICT = 0.1, 1
+_TENURE_A_CANDIDATE = 0.3, 2  # more, since a sample has few
+_FIRST_SAMPLE, _LAST_SAMPLE = (2, 4), (15, 100)  # variables: from nearly random to nearly greedy
+_REGION_SIZE = 20, 150  # variables: room to rearrange, and still settled in milliseconds
+_REGION_SWEEPS, _REGION_ITERATIONS = (20, 300), (200, 2000)
 
 
 @dataclass
@@ -46,17 +66,19 @@ class LocalSearch:
     def unit(self) -> int:
         """The work of a short search: a few dozen moves for each variable of the scope."""
         sweep = self.compiled.network.sweep_work * len(self.scope) // self.compiled.size
-        return max(30 * sweep, 1_500_000)
+        return max(_UNIT_SWEEPS * sweep, _LEAST_UNIT)
 
     def steps(self, budget: Budget) -> int:
         """Few enough slices of `budget` that each outweighs the Python between them."""
-        return int(
-            min(max(budget.work_left / max(400_000, 100 * self.compiled.size), 5), MOST_STEPS)
-        )
+        slice_work = max(_LEAST_SLICE, _SLICE_A_VARIABLE * self.compiled.size)
+        return int(min(max(budget.work_left / slice_work, _FEWEST_STEPS), MOST_STEPS))
 
     def between(self, low: float, high: float) -> float:
         """A random number whose logarithm is uniform."""
         return low * math.pow(high / low, self.rng.random())
+
+    def draw_weighting(self, ranges: WeightingRange) -> Weighting:
+        return Weighting(*(self.between(*ends) if ends else 0 for ends in ranges))
 
     def focus(self, size: int) -> None:
         """Narrow the scope to at most `size` variables round one of its conflicts."""
@@ -73,9 +95,9 @@ class LocalSearch:
 
     def anneal_weighted(self, weighting: Weighting, budget: Budget) -> None:
         """Anneal at one temperature, while surcharges push out the conflicts that stay."""
-        temperature = self.between(0.003, 0.04) * self.compiled.typical
+        temperature = self.between(*_WEIGHTED_TEMPERATURE) * self.compiled.typical
         sweeps = self.kernels.sweeps(
-            temperature, temperature, swaps=2 * self.swaps, weighting=weighting
+            temperature, temperature, swaps=_SWAPS * self.swaps, weighting=weighting
         )
         self._wander(sweeps.start(self.scope), budget)
 
@@ -91,12 +113,12 @@ class LocalSearch:
 
     def persist(self, budget: Budget) -> None:
         """Tabu search with steady weighting, for when only a clean plan will do."""
-        self.weight(Weighting(self.between(0.3, 1), 0, self.between(20, 400)), budget)
+        self.weight(self.draw_weighting(_PERSISTING), budget)
 
     def tabu(self, budget: Budget) -> None:
         """Tabu search with no weighting, and a tenure that grows with the conflicts."""
         repair = self.kernels.repair()
-        repair.tenure, repair.per_conflict = 10, self.between(0.1, 1)
+        repair.tenure, repair.per_conflict = _PLAIN_TENURE, self.between(*_TENURE_A_CONFLICT)
         self._wander(repair.start(self.scope), budget)
 
     def sample(self, budget: Budget) -> None:
@@ -105,8 +127,8 @@ class LocalSearch:
         Where most links pay something, the best of all moves is a trifle that changes nothing.
         """
         repair = self.kernels.repair()
-        repair.tenure, repair.per_conflict = 10, self.between(0.3, 2)
-        fewest, most = self.between(2, 4), self.between(15, 100)
+        repair.tenure, repair.per_conflict = _PLAIN_TENURE, self.between(*_TENURE_A_CANDIDATE)
+        fewest, most = self.between(*_FIRST_SAMPLE), self.between(*_LAST_SAMPLE)
 
         def widen(done: float) -> None:
             repair.candidates = round(fewest * (most / fewest) ** done)
@@ -117,16 +139,14 @@ class LocalSearch:
         """Re-anneal regions round conflicts."""
         ladder, donor = self.ladder(budget), self._donor()
         hot = ladder.melted if donor is None else self.between(ladder.cold, ladder.warm)
-        sweeps = self.kernels.sweeps(hot, ladder.cold / 3, swaps=2 * self.swaps)
-        sweeps.sweeps = round(self.between(20, 300))
+        sweeps = self.kernels.sweeps(hot, ladder.cold / _REGION_CHILL, swaps=_SWAPS * self.swaps)
+        sweeps.sweeps = round(self.between(*_REGION_SWEEPS))
         self._search_regions(sweeps, donor, budget)
 
     def repair_regions(self, budget: Budget) -> None:
         """The same with weighted tabu search."""
-        repair = self.kernels.repair(
-            Weighting(self.between(0.3, 2), self.between(0.003, 0.1), self.between(8, 200))
-        )
-        repair.limit = round(self.between(200, 2000))
+        repair = self.kernels.repair(self.draw_weighting(_IN_REGIONS))
+        repair.limit = round(self.between(*_REGION_ITERATIONS))
         self._search_regions(repair, self._donor(), budget)
 
     def place_chains(self, budget: Budget) -> None:
@@ -180,7 +200,7 @@ class LocalSearch:
         """Spend `budget` in `steps`, telling `adjust` before each how far it is, from 0 to 1."""
         for step in range(steps):
             adjust(step / (steps - 1))
-            budget.part(1 / (steps - step + 0.1)).drive(kernel)
+            budget.part(1 / (steps - step + _LAST_WORD)).drive(kernel)
             if step == (steps - 1) // 4 and not kernel.finished:
                 self.forget(budget)
         kernel.stop()
@@ -189,11 +209,11 @@ class LocalSearch:
 
     def _donor(self) -> Array | None:
         """Where links have present frequencies, regions start from those half of the time."""
-        return self.compiled.present_plan if self.rng.random() < 0.5 else None
+        return self.compiled.present_plan if self.rng.random() < _FROM_PRESENT else None
 
     def _search_regions(self, inner: Kernel, donor: Array | None, budget: Budget) -> None:
         regions = Regions(inner, self.kernels.fusion)
-        regions.largest, regions.donor = round(self.between(20, 150)), donor
-        regions.smallest = regions.largest // 3
+        regions.largest, regions.donor = round(self.between(*_REGION_SIZE)), donor
+        regions.smallest = regions.largest // _REGION_SPREAD
         budget.drive(regions.start(self.scope))
         self.stop(regions, budget)

@@ -11,17 +11,28 @@ from collections.abc import Callable
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import Budget
 from fapcore._search.anneal import anneal
-from fapcore._search.kernels import Weighting
+from fapcore._search.kernels import Weighting, WeightingRange
 from fapcore._search.local_search import LocalSearch
 
 Part = Callable[[LocalSearch, Budget], None]
 
 _REGIONAL = 1000  # variables; with fewer, searching all of them does as well as regions
+# From a random plan, surcharges last long at first and fade ever faster, which acts as a cooling.
+_BUILDING_BOOST, _BUILDING_FLAT, _BUILDING_PERIOD, _BUILDING_FADE = (0.05, 1), (0.06, 0.3), 1200, 6
+_POLISHING = WeightingRange(boost=(0.2, 2), flat=(0.01, 0.2), period=(10, 1500))
+_POLISHING_FADE = 4
+# An anneal weighs at every visit and not only at a dead end, so it adds less and forgets later.
+_ANNEALING = WeightingRange(boost=(0.1, 0.5), flat=(0.02, 0.1), period=(1500, 8000))
+_CHASING = WeightingRange(boost=(0.3, 1), flat=(0.1, 0.3), period=(300, 1500))
+_ABOVE_MELTED = 1, 3  # the pilot's short rungs may put the melting point too low
+_ABOUT_WARM = 0.7, 1.8
+_CHAINS_SHARE = 0.7  # of a chase: weighting cannot mend a chain, only what is round it
 
 
 def _persist(local: LocalSearch, budget: Budget) -> None:
     local.scramble()
-    local.weight(Weighting(local.between(0.05, 1), local.between(0.06, 0.3), 1200), budget, 6)
+    boost, flat = local.between(*_BUILDING_BOOST), local.between(*_BUILDING_FLAT)
+    local.weight(Weighting(boost, flat, _BUILDING_PERIOD), budget, _BUILDING_FADE)
 
 
 def _tabu(local: LocalSearch, budget: Budget) -> None:
@@ -35,18 +46,17 @@ def _sample(local: LocalSearch, budget: Budget) -> None:
 
 
 def _reweight(local: LocalSearch, budget: Budget) -> None:
-    weighting = Weighting(local.between(0.2, 2), local.between(0.01, 0.2), local.between(10, 1500))
-    local.weight(weighting, budget, 4)
+    local.weight(local.draw_weighting(_POLISHING), budget, _POLISHING_FADE)
 
 
 def _anneal(local: LocalSearch, budget: Budget) -> None:
-    hot = local.ladder(budget).melted * local.between(1, 3)
+    hot = local.ladder(budget).melted * local.between(*_ABOVE_MELTED)
     local.scramble()
     anneal(local, hot, budget)
 
 
 def _anneal_warm(local: LocalSearch, budget: Budget) -> None:
-    anneal(local, local.ladder(budget).warm * local.between(0.7, 1.8), budget)
+    anneal(local, local.ladder(budget).warm * local.between(*_ABOUT_WARM), budget)
 
 
 def _reheat(local: LocalSearch, budget: Budget) -> None:
@@ -55,8 +65,7 @@ def _reheat(local: LocalSearch, budget: Budget) -> None:
 
 
 def _anneal_weighted(local: LocalSearch, budget: Budget) -> None:
-    boost, flat = local.between(0.1, 0.5), local.between(0.02, 0.1)
-    local.anneal_weighted(Weighting(boost, flat, local.between(1500, 8000)), budget)
+    local.anneal_weighted(local.draw_weighting(_ANNEALING), budget)
 
 
 def _anneal_weighted_anew(local: LocalSearch, budget: Budget) -> None:
@@ -67,12 +76,9 @@ def _anneal_weighted_anew(local: LocalSearch, budget: Budget) -> None:
 def chase(local: LocalSearch, budget: Budget, *, tabu: bool) -> None:
     """Go after the last few conflicts, with heavy surcharges that fade slowly."""
     if local.compiled.ties:
-        local.place_chains(budget.part(0.7))
+        local.place_chains(budget.part(_CHAINS_SHARE))
     if tabu:
-        weighting = Weighting(
-            local.between(0.3, 1), local.between(0.1, 0.3), local.between(300, 1500)
-        )
-        local.weight(weighting, budget)
+        local.weight(local.draw_weighting(_CHASING), budget)
     else:
         _anneal_weighted(local, budget)
 
@@ -93,7 +99,7 @@ POLISHERS: dict[str, Part] = {
     "reanneal": _reheat,
     "anneal regions": LocalSearch.anneal_regions,
 }
-_AIDS = "chase", "swaps", "tiles", "core", "freezing", "fusion", "components"
+_AIDS = "chase", "swaps", "tiles", "critical links", "freezing", "fusion", "components"
 ALL_PARTS = frozenset([*BUILDERS, *POLISHERS, *_AIDS])
 ANNEALING_PARTS = frozenset(name for name in ALL_PARTS if "tabu" not in name)
 TABU_PARTS = frozenset(name for name in ALL_PARTS if "anneal" not in name)

@@ -19,6 +19,23 @@ from fapcore._search.shares import ByGain, ByResult
 _LARGE = 3000  # variables, above which new plans are built for a part at a time
 _FEW = 24  # variables in conflict, from which a clean plan may be in reach
 _REAL_GAIN = 0.002  # a smaller fraction of the cost does not renew a polish's patience
+_PART_SIZE = 200, 1500  # variables: sizes at which a new plan takes well under a second
+_NEARLY_ALL = 0.9  # of what is left of a budget, so that a search ends in time to be fused
+_BUILD_OVERHEAD, _POLISH_OVERHEAD = 300_000, 100_000  # work: the Python round each
+
+# Polishing the best plan earns a part of the work spent on building, and less while it fails.
+_POLISH_SHARE, _WANING, _LEAST_EAGERNESS = 1 / 4, 0.7, 0.2
+_LEAST_POLISH = 2  # units
+_PROMISING_LENGTH = 8  # units; a plan that took this long is polished for an eighth as long again
+# In a large network a unit takes seconds: too long a turn to learn from, or to wait for.
+_TURNS_A_UNIT, _LONG_TURN = 20, 1e8
+_IDLE_TURNS, _LONG_IDLING = 8, 1e9
+
+# A chase may take four times the builders' work at first, and later only grows as its root.
+_EARLY_CHASING, _LATE_CHASING = 4, 15
+_FIRST_CHASE_SHARE, _FIRST_CHASE_MOST = 6, 3 * _FEW  # in conflict: a sixth of the scope, and 72
+_FIRST_CHASE, _CHASE_GROWTH = 6, 3  # units; each later one adds a third of all before it
+_CHASE_GAIN, _CHASE_STRETCH = 0.8, 1.5  # a try that cuts the cost to this earns a longer one
 
 
 @dataclass
@@ -47,7 +64,7 @@ class Searcher:
         local = LocalSearch(compiled, state, self.rng, compiled.everything, self.ladder)
         local.swaps, local.tiles = "swaps" in self.parts, "tiles" in self.parts
         local.freezing = "freezing" in self.parts
-        local.critical = self.critical if "core" in self.parts else None
+        local.critical = self.critical if "critical links" in self.parts else None
         for other in plans[1:]:
             self._merge(local, other, budget)
         credit = 0.0  # work that polishing the best plan may still spend in vain
@@ -62,17 +79,18 @@ class Searcher:
                 local.scope = compiled.everything
             large = len(local.scope) > _LARGE
             if large and self.stalled:
-                local.focus(round(local.between(200, 1500)))
+                local.focus(round(local.between(*_PART_SIZE)))
             if self.stalled and self._chase_is_due(local, budget):
                 self._chase(local, budget)
             elif credit >= local.unit or not self.stalled:
                 before = state.cost
-                self._polish(local, max(credit, 2 * local.unit), budget)
+                self._polish(local, max(credit, _LEAST_POLISH * local.unit), budget)
                 self.stalled = not budget.spent
-                self.eagerness = 1 if state.cost < before else max(self.eagerness * 0.7, 0.2)
+                waned = max(self.eagerness * _WANING, _LEAST_EAGERNESS)
+                self.eagerness = 1 if state.cost < before else waned
                 credit = 0
             else:
-                credit += self._build(local, budget) * self.eagerness / 4
+                credit += self._build(local, budget) * self.eagerness * _POLISH_SHARE
                 self._merge(local, best, budget)
         self.ladder = local.known_ladder
         return state.best_values
@@ -82,23 +100,25 @@ class Searcher:
 
         With more than a few conflicts it gets one try, since a chase often clears most of them.
         """
-        others, run = self.built, budget.meter.run
-        if "chase" not in self.parts or self.chased > min(4 * others, 15 * math.sqrt(others)):
+        allowance = min(_EARLY_CHASING * self.built, _LATE_CHASING * math.sqrt(self.built))
+        if "chase" not in self.parts or self.chased > allowance:
             return False
+        run = budget.meter.run
         hopeful = run.objective != "interference" or not run.lower_bound
-        most = _FEW if self.chased else max(_FEW, min(len(local.scope) // 6, 3 * _FEW))
+        at_first = min(len(local.scope) // _FIRST_CHASE_SHARE, _FIRST_CHASE_MOST)
+        most = _FEW if self.chased else max(_FEW, at_first)
         return hopeful and int(np.count_nonzero(local.state.payments()[local.scope])) <= most
 
     def _chase(self, local: LocalSearch, budget: Budget) -> None:
         """Go after a clean plan, for as long as each try takes a good part off the cost."""
-        state, length, before = local.state, 6 + self.chased / 3, math.inf
+        state, length, before = local.state, _FIRST_CHASE + self.chased / _CHASE_GROWTH, math.inf
         self.chased += length
-        while 0 < state.cost < 0.8 * before and not budget.spent:
+        while 0 < state.cost < _CHASE_GAIN * before and not budget.spent:
             before, plan = state.cost, state.values
-            part = budget.part(0.9, work=local.unit * length)
+            part = budget.part(_NEARLY_ALL, work=local.unit * length)
             chase(local, part, tabu="tabu reweighting" in self.parts)
             self._merge(local, plan, budget)
-            length *= 1.5
+            length *= _CHASE_STRETCH
 
     def _build(self, local: LocalSearch, budget: Budget) -> float:
         """Make a new plan, and polish it if it shows promise; return the work that it was given."""
@@ -107,12 +127,12 @@ class Searcher:
         piloted = local.known_ladder
         # Results on different parts of a large network compare only as changes.
         origin = state.cost if local.compiled.size > _LARGE else 0
-        BUILDERS[name](local, budget.part(0.9, work=work))
+        BUILDERS[name](local, budget.part(_NEARLY_ALL, work=work))
         if not piloted and local.known_ladder:
             began = budget.meter.work - round(work)  # the pilot serves all
-        if length >= 8:
-            self._polish(local, work / 8, budget)
-        budget.charge(300_000)  # the Python round a build
+        if length >= _PROMISING_LENGTH:
+            self._polish(local, work / _PROMISING_LENGTH, budget)
+        budget.charge(_BUILD_OVERHEAD)
         spent = (budget.meter.work - began) / local.unit
         self.builders.learn(arm, state.cost - origin, spent)
         self.built += spent
@@ -121,9 +141,8 @@ class Searcher:
     def _polish(self, local: LocalSearch, patience: float, budget: Budget) -> None:
         """Improve the state's plan until `patience` work in a row has gained nothing."""
         state, meter = local.state, budget.meter
-        # In a large network a unit takes seconds: too long a turn to learn from.
-        turn = min(math.sqrt(local.unit * patience), local.unit / 20 + 1e8)
-        patience = min(patience, 8 * turn + 1e9)
+        turn = min(math.sqrt(local.unit * patience), local.unit / _TURNS_A_UNIT + _LONG_TURN)
+        patience = min(patience, _IDLE_TURNS * turn + _LONG_IDLING)
         gained_at = meter.work
         for _ in budget.rounds():
             if not (self.polishers and state.cost and meter.work - gained_at < patience):
@@ -132,7 +151,7 @@ class Searcher:
             before, plan, began = state.cost, state.values, meter.work
             POLISHERS[name](local, budget.part(work=turn))
             self._merge(local, plan, budget)
-            budget.charge(100_000)
+            budget.charge(_POLISH_OVERHEAD)
             gain = max(before - state.cost, 0) / before
             self.polishers.learn(name, gain, (meter.work - began) / local.unit)
             if gain > _REAL_GAIN:

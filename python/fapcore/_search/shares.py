@@ -7,9 +7,14 @@ from statistics import fmean
 
 Arm = tuple[str, float]
 
-_SHORTEST = 0.5
-_GROWTH = 4
-_MEMORY = 0.9
+_SHORTEST = 0.5  # units: easy problems end here
+_GROWTH = 4  # between a builder's lengths, so that there are only a few
+_MEMORY = 0.9  # a polisher is judged by about its last ten turns
+_LEAST_GAIN_SHARE = 0.15  # added to each polisher's, so that none is starved
+_LEAST_TURNS, _WON_TURNS = 0.1, 0.8  # the share of work that is certain, and that which wins earn
+_WIN_WEIGHT = 0.3  # of the latest gain, in the mean of who gained
+_LONGER_ARM_DUE = 0.4  # of its own length, which the leader must have had before it is tried
+_RESULTS_KEPT = 3  # an arm is judged by its best few plans, since one may be luck
 
 
 @dataclass
@@ -33,7 +38,7 @@ class ByGain:
         self.work[name] = _MEMORY * self.work.get(name, 0) + work
         top = max(self.gain[other] / self.work[other] for other in self.work)
         share = self.gain[name] / self.work[name] / top if top else 1
-        self.debt[name] = self.debt.get(name, 0) + work / (0.15 + share)
+        self.debt[name] = self.debt.get(name, 0) + work / (_LEAST_GAIN_SHARE + share)
 
 
 @dataclass
@@ -48,8 +53,8 @@ class ByWins:
         return self.credit >= 0
 
     def learn(self, its_turn: bool, gained: bool, work: float) -> None:
-        self.credit += work * (0.1 + 0.8 * self.wins - its_turn)
-        self.wins += 0.3 * gained * (its_turn - self.wins)
+        self.credit += work * (_LEAST_TURNS + _WON_TURNS * self.wins - its_turn)
+        self.wins += _WIN_WEIGHT * gained * (its_turn - self.wins)
 
 
 @dataclass
@@ -73,7 +78,7 @@ class ByResult:
         owed = {arm: (self.work[arm] + arm[1] / 2) * rank**2 for rank, arm in enumerate(ranked, 1)}
         for place, name in enumerate(self.ranking(), 1):
             longer = _GROWTH * max(length for other, length in self.best if other == name)
-            owed[name, longer] = 0.4 * longer * place**2
+            owed[name, longer] = _LONGER_ARM_DUE * longer * place**2
         return min(owed, key=lambda arm: owed[arm])
 
     def ranking(self) -> list[str]:
@@ -81,7 +86,7 @@ class ByResult:
         return list(dict.fromkeys([*(name for name, _ in self._ranked()), *self.names]))
 
     def learn(self, arm: Arm, cost: int, work: float) -> None:
-        self.best[arm] = sorted([*self.best.get(arm, []), cost])[:3]
+        self.best[arm] = sorted([*self.best.get(arm, []), cost])[:_RESULTS_KEPT]
         self.work[arm] = self.work.get(arm, 0) + work
 
     def _ranked(self) -> list[Arm]:

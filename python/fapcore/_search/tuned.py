@@ -18,9 +18,12 @@ from fapcore._search.local_search import LocalSearch
 from fapcore._search.parts import suited
 from fapcore._search.searcher import Searcher
 
-_BAND_SWEEPS = 10
+_BAND_SWEEPS = 10  # over all bands: they only seed the global phase
 _PROVABLE = 30  # variables
-_PROOF_WORK = 20_000_000
+_PROOF_WORK = 20_000_000  # some tens of milliseconds, which nobody misses
+_BAND_WEIGHTING = Weighting(0.5, 0.01, 10)  # fades quickly, as a band's search is so short
+# On a small problem, a short search sets the bar that backtracking must get under.
+_BAR_SHARE, _PROOF_SHARE = 0.1, 0.3
 
 
 @dataclass
@@ -37,7 +40,7 @@ class Tuned:
         local = LocalSearch(compiled, state, np.random.default_rng(state.draw()), scope)
         budget = budget.part(work=_BAND_SWEEPS * compiled.network.sweep_work / bands)
         if "tabu reweighting" in self.parts:
-            local.weight(Weighting(0.5, 0.01, 10), budget)
+            local.weight(_BAND_WEIGHTING, budget)
         else:
             local.known_ladder = Ladder.from_weights(compiled)
             anneal(local, local.known_ladder.melted, budget)
@@ -46,9 +49,9 @@ class Tuned:
     def search_all(self, state: State, budget: Budget) -> None:
         run, compiled = budget.meter.run, budget.meter.compiled
         if compiled.size <= _PROVABLE and not budget.spent:
-            self._search(state, 1, budget.part(0.1, work=_PROOF_WORK / 10))
+            self._search(state, 1, budget.part(_BAR_SHARE, work=_BAR_SHARE * _PROOF_WORK))
             order = np.argsort(-compiled.per_variable(compiled.terms.worst()), kind="stable")
-            prove(state, order.astype(np.int32), budget.part(0.3, work=_PROOF_WORK))
+            prove(state, order.astype(np.int32), budget.part(_PROOF_SHARE, work=_PROOF_WORK))
         if not budget.spent:
             self._search(state, run.workers, budget)
 

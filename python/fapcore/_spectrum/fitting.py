@@ -15,6 +15,9 @@ from fapcore._search.local_search import LocalSearch
 
 PROVABLE = 16  # variables
 _PROOF_WORK = 100_000_000
+_PROOF_SHARE = 0.3  # of the budget, so that a failed proof leaves the search most of it
+_UNIT_SWEEPS, _LEAST_UNIT = 10, 300_000  # a short repair, which is enough for an easy gain
+_NARROWING_OVERHEAD, _SUBSET_OVERHEAD = 100_000, 30_000  # work: the Python round each
 
 
 class Fitter:
@@ -28,7 +31,7 @@ class Fitter:
         self.values = min(plans, key=self.measure)
         self.state = state_from(self.values, compiled, rng, budget)
         self.local = LocalSearch(compiled, self.state, rng, compiled.everything)
-        self.unit = max(10 * compiled.network.sweep_work, 300_000)
+        self.unit = max(_UNIT_SWEEPS * compiled.network.sweep_work, _LEAST_UNIT)
         self._greedy = Greedy(self.state, "random")
         variables = compiled.variables
         self._kinds = _distinct(variables.lead_layout, variables.allowed)
@@ -41,7 +44,7 @@ class Fitter:
         return np.bincount(columns, minlength=len(self.compiled.spectrum))
 
     def measure(self, values: Array) -> int:
-        """A plan's span in the model's ticks, or its order."""
+        """A plan's span in the kernels' ticks, or its order."""
         columns = np.flatnonzero(self.used(values))
         return (
             len(columns)
@@ -84,7 +87,7 @@ class Fitter:
         evicted = self.rng.permutation(compiled.everything[state.values < 0])
         self._greedy.start(evicted).run(ENDLESS, ENDLESS)
         state.commit()
-        self.budget.charge(state.work - work + 100_000)
+        self.budget.charge(state.work - work + _NARROWING_OVERHEAD)
 
     def harvest(self) -> bool:
         """Keep and offer the state's plan if it is clean and in less spectrum; say if it was."""
@@ -109,7 +112,7 @@ class Fitter:
         while gained := self._exhaust(smaller(self.measure(self.values))):
             pass
         arrays = arrays_of(self.budget.meter.run.problem)
-        # The model has only a part of an open spectrum, which is enough for a span that shifts.
+        # Only a part of an open spectrum is compiled, which is enough for a span that shifts.
         complete = len(arrays.spectrum) or (
             self.objective == "span" and not arrays.names_frequencies
         )
@@ -123,7 +126,7 @@ class Fitter:
         for usable in subsets:
             if self.budget.spent:
                 return None
-            self.budget.charge(30_000)
+            self.budget.charge(_SUBSET_OVERHEAD)
             if self.possible(usable):
                 self.narrow(usable)
                 ended = backtrack(self.state, order.astype(np.int32), self.budget, threshold=0)
@@ -138,7 +141,7 @@ def proof_fitter(values: Array, budget: Budget) -> Fitter | None:
     """A fitter with a small budget, if the problem is small enough to try a proof."""
     if budget.meter.compiled.size > PROVABLE:
         return None
-    return Fitter([values], budget.meter.run.rng, budget.part(0.3, work=_PROOF_WORK))
+    return Fitter([values], budget.meter.run.rng, budget.part(_PROOF_SHARE, work=_PROOF_WORK))
 
 
 def _distinct(layouts: Array, allowed: Array) -> tuple[Array, Array]:

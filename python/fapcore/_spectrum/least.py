@@ -27,6 +27,8 @@ from fapcore._spectrum.order import OrderSearcher
 from fapcore._spectrum.span import SpanSearcher
 
 _MOST_DOUBLINGS = 4  # of an open spectrum, past what the greedy plan should need
+_BOUNDING_RATE = 2e7  # work on the bounds for each second of the limit: a few hundredths of it
+_FEWEST_CHANNELS = 8  # one block of a row, below which fewer save nothing
 
 
 def without_prices(problem: Instance) -> Instance:
@@ -40,7 +42,7 @@ def without_prices(problem: Instance) -> Instance:
 
 def least_spectrum(run: Run, method: Method) -> Budget:
     """Search for the run's objective, and return the budget as spent."""
-    work = THOROUGH if run.settings.time_limit is None else 2e7 * run.settings.time_limit
+    work = THOROUGH if run.settings.time_limit is None else _BOUNDING_RATE * run.settings.time_limit
     bounds = find_bounds(
         run.problem, THOROUGH if run.settings.repeatable else int(min(work, THOROUGH))
     )
@@ -81,7 +83,9 @@ def _first_compiled(run: Run, method: Method, least_span: float) -> CompiledProb
         max(np.bincount(pairs.a, shut_out, links) + np.bincount(pairs.b, shut_out, links))
     )
     given = np.concatenate([arrays.present.frequency, run.start[0] if run.start else [0]])
-    count = max(int(min(2 * least_span / step, enough)), 8) + int(given.max()) // unit
+    count = (
+        max(int(min(2 * least_span / step, enough)), _FEWEST_CHANNELS) + int(given.max()) // unit
+    )
     while True:
         check_size("frequencies", count)
         opened = _on_spectrum(run.problem, (1 + step * np.arange(count)) * unit)

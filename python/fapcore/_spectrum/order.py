@@ -13,6 +13,12 @@ from fapcore._model.ticks import Array
 from fapcore._spectrum.fitting import Fitter, proof_fitter
 
 _TRADES = 60  # without a gain, before going back to the best plan
+_PLAIN_TABU_CHANCE, _PLAIN_TABU_LENGTH = 0.1, 4  # it suits plain colouring, and needs longer
+_TOLERANCE = 0.2  # the most by which a trade may raise the cost, so that trading does not stick
+_REAL_GAIN = 0.8  # a cost this much lower renews the patience
+_FOR_A_CONFLICT = 0.8  # of the frequencies that are added, those that a link in conflict wants
+_DROP_OVERHEAD = 100_000  # work: the Python of choosing what to drop
+_FIRST_THINNING, _LEAST_THINNING = 0.4, 4  # a share of the frequencies, and a number of them
 
 
 @dataclass
@@ -52,14 +58,14 @@ class OrderSearcher:
                 usable = usable | added  # with more to choose from, more can go
                 continue
             fitter.narrow(trial, values)
-            if (trial == usable).all() or self.rng.random() < 0.1:
-                local.tabu(budget.part(work=4 * length))
+            if (trial == usable).all() or self.rng.random() < _PLAIN_TABU_CHANCE:
+                local.tabu(budget.part(work=_PLAIN_TABU_LENGTH * length))
             else:
                 local.persist(budget.part(work=length))
             if fitter.harvest():
                 return True
-            if cost is None or state.cost <= cost * (1 + 0.2 * self.rng.random()):
-                stalled = 0 if cost is not None and state.cost < 0.8 * cost else stalled
+            if cost is None or state.cost <= cost * (1 + _TOLERANCE * self.rng.random()):
+                stalled = 0 if cost is not None and state.cost < _REAL_GAIN * cost else stalled
                 values, usable, cost = state.values, trial, state.cost
         return False
 
@@ -67,7 +73,9 @@ class OrderSearcher:
         """The columns of a value that a random variable cannot take now, if it has one."""
         variables, state = fitter.compiled.variables, fitter.state
         paying = np.flatnonzero(state.payments())
-        var = self.rng.choice(paying if len(paying) and self.rng.random() < 0.8 else len(values))
+        var = self.rng.choice(
+            paying if len(paying) and self.rng.random() < _FOR_A_CONFLICT else len(values)
+        )
         closed = np.flatnonzero(
             variables.allowed[var] & fitter.banned(usable)[variables.lead_layout[var]]
         )
@@ -92,14 +100,14 @@ class OrderSearcher:
                     trial = fitter.reachable(trial)
                 else:
                     trial[column] = True
-        fitter.budget.charge(100_000)
+        fitter.budget.charge(_DROP_OVERHEAD)
         return trial if trial.sum() <= most else None
 
 
 def _thin_out(fitter: Fitter, budget: Budget) -> None:
     """Take the easy gains in large steps, keeping frequencies spread as the plan spreads them."""
-    share = 0.4
-    while not budget.spent and share * (order := fitter.measure(fitter.values)) >= 4:
+    share = _FIRST_THINNING
+    while not budget.spent and share * (order := fitter.measure(fitter.values)) >= _LEAST_THINNING:
         used = np.flatnonzero(fitter.used(fitter.values))
         usable = np.zeros(len(fitter.compiled.spectrum), np.bool_)
         usable[used[np.linspace(0, order - 1, int(order * (1 - share))).astype(np.intp)]] = True

@@ -17,7 +17,9 @@ from fapcore._spectrum.fitting import Fitter, proof_fitter
 
 Window = tuple[int, int]  # the first and last column
 
-_MOST_WINDOWS = 48
+_MOST_WINDOWS = 48  # more would each get too little work to tell them apart
+_PACKING_TEMPERATURE = 0.3, 3  # in the packing's own measure of what does not fit yet
+_PACKING_WORK = 30_000_000  # a turn, after which the two searches compare their gains
 
 
 def _anneal(local: LocalSearch, budget: Budget) -> None:
@@ -108,8 +110,8 @@ def _pack(fitter: Fitter, cells: Cells, budget: Budget) -> Cells | None:
     """Search over packings for one channel less than the best plan; return `cells` if of use."""
     packing, compiled = cells.packing, fitter.compiled
     packing.goal = fitter.measure(fitter.values) // compiled.spacing - 1
-    packing.temperature = fitter.local.between(0.3, 3)
-    budget.part(work=30_000_000).drive(packing.start(compiled.everything), target=-1)
+    packing.temperature = fitter.local.between(*_PACKING_TEMPERATURE)
+    budget.part(work=_PACKING_WORK).drive(packing.start(compiled.everything), target=-1)
     if not packing.finished:
         return cells
     fitter.narrow(np.ones(len(compiled.spectrum), np.bool_), cells.values())
