@@ -3,7 +3,7 @@
 import random
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
+from itertools import combinations, permutations, product
 
 import numpy as np
 
@@ -45,6 +45,10 @@ class Case:
 
 KINDS = ("shortfall", "count", "hard", "duplex", "gap", "channel", "triple", "price", "fixed")
 EVERY_KIND = (*KINDS, "relative", "counted triple", "relative triple", "hard triple")
+# Each of these is hard at times, and else priced.
+FAMILY_KINDS = ("modulo", "channel pair", "noise", "product", "product rule")
+MIXED_KINDS = (*KINDS, *FAMILY_KINDS, *FAMILY_KINDS)
+_HARD_SHARE = 0.3
 
 
 def random_case(seed, links=5, frequencies=5, rules=9, kinds=KINDS, heavy=1, widest=6, unit=1):
@@ -63,7 +67,10 @@ def random_case(seed, links=5, frequencies=5, rules=9, kinds=KINDS, heavy=1, wid
         d, w = rng.randint(1, widest), rng.randint(1, 9) * rng.choice([1, heavy])
         w = w if isinstance(w, int) else Fraction(w).limit_denominator()
         key = (kind, a) if kind in ("fixed", "price") else (kind, frozenset((a, b)))
-        if key not in used:
+        if kind in FAMILY_KINDS:
+            weight = None if rng.random() < _HARD_SHARE else w
+            listed += _FAMILIES[kind](builder, domains, d, weight, rng, unit)
+        elif key not in used:
             used.add(key)
             listed += _add(builder, kind, (a, b, c), d, w, rng.choice(domains[a]), rng, unit)
     return Case(builder.build(), domains, listed, unit)
@@ -108,6 +115,68 @@ def _add(builder, kind, links, d, w, f, rng, unit):
     else:
         builder.fix(a, f * unit)
     return [((a,), lambda x: x != f, w if kind == "price" else None)]
+
+
+def _modulo(builder, domains, d, w, rng, unit):
+    (a, b), period = rng.sample(range(len(domains)), 2), d + 1
+    builder.modulo(a, b, period * unit, weight=w)
+    return [((a, b), lambda x, y: (x - y) % period == 0, w)]
+
+
+def _channel_pairs(builder, domains, d, w, rng, unit):
+    """Several combinations for one pair, now and then with a frequency that is not on offer."""
+    a, b = rng.sample(range(len(domains)), 2)
+    combined = list(product([*domains[a], 0], domains[b]))
+    chosen = rng.sample(combined, min(2 * d, len(combined) // 2))
+    for x, y in chosen:
+        builder.channel_pair(a, x * unit, b, y * unit, weight=w)
+    return [((a, b), lambda x, y: (x, y) in chosen, w)]
+
+
+def _noise(builder, domains, d, w, rng, unit):
+    link = rng.randrange(len(domains))
+    low, weight = rng.choice(domains[link]), w or 1
+    builder.noise(_scaled(range(low, low + d), unit), weight, link)
+    return [((link,), lambda x: low <= x < low + d, weight)]
+
+
+def _product_type(links, rng):
+    """A type's name, and what it multiplies each transmitter and then the victim by."""
+    types = {"2tx3": (2, -1, -1), "2tx5": (3, -2, -1), "3tx3": (1, 1, -1, -1)}
+    return rng.choice([item for item in types.items() if len(item[1]) <= links])
+
+
+def _lands_within(margin, factors):
+    return lambda *plan: abs(sum(k * f for k, f in zip(factors, plan, strict=True))) < margin
+
+
+def _product(builder, domains, d, w, rng, unit):
+    (name, factors), margin = _product_type(len(domains), rng), 1 + d // 3
+    *transmitters, victim = links = rng.sample(range(len(domains)), len(factors))
+    builder.product(
+        name, transmitters, victim, margin * unit, weight=w, hard=w is None, penalty="count"
+    )
+    return [(links, _lands_within(margin, factors), w)]
+
+
+def _product_rule(builder, domains, d, w, rng, unit):
+    (name, factors), margin = _product_type(len(domains), rng), 1 + d // 5
+    members = rng.sample(range(len(domains)), min(len(factors) + rng.randint(0, 1), len(domains)))
+    builder.product_rule(name, margin * unit, members, weight=w)
+    inequalities = {}  # each once, in whatever order and with whichever sign its terms come
+    for chosen in combinations(members, len(factors)):
+        for links in permutations(chosen):
+            sides = (
+                {(link, sign * k) for link, k in zip(links, factors, strict=True)}
+                for sign in (1, -1)
+            )
+            inequalities[frozenset(map(frozenset, sides))] = links
+    return [(links, _lands_within(margin, factors), w) for links in inequalities.values()]
+
+
+_FAMILIES = dict(
+    zip(FAMILY_KINDS, (_modulo, _channel_pairs, _noise, _product, _product_rule), strict=True)
+)
 
 
 def random_values(compiled, rng):

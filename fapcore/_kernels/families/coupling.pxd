@@ -1,0 +1,34 @@
+from libc.stdint cimport int32_t, int64_t
+
+from fapcore._kernels.state.state cimport Effect, State
+
+
+ctypedef struct Side:  # a constraint as one of its two variables sees it
+    int64_t weight
+    int32_t var  # the other one
+    int32_t key  # whatever tells the family which of that one's values break it
+
+
+ctypedef struct Span:
+    int first
+    int end
+
+
+cdef class Coupling(Effect):
+    cdef const Side[::1] sides
+    cdef const int32_t[::1] start, twin
+    cdef object joined
+
+    cdef Span at_stake(self, State state, int var, int value) noexcept nogil
+    cdef bint breaks(self, State state, int side, int value, int far_value) noexcept nogil
+    cdef void charge_side(self, State state, int side, int value, int64_t amount) noexcept nogil
+
+
+cdef class Weighted(Effect):
+    cdef Coupling coupling
+    cdef int64_t[::1] extra  # by side; the same on a side and its twin
+    cdef int32_t[::1] charged  # one side of each constraint with a surcharge
+    cdef int count
+
+    cdef prepare(self)
+    cdef void add(self, State state, int side, int64_t amount) noexcept nogil
