@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from fapcore._model.evaluate import Assignment, evaluate, is_clean
-from fapcore._model.instance import Instance
+import numpy as np
+
+from fapcore._model.evaluate import assignment_of, evaluate, is_clean
+from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.labels import Label
+from fapcore._model.serving import worth_of
 from fapcore._model.violation import Violation
+
+__all__ = ["Change", "Progress", "Solution", "Stage", "assignment_of"]
 
 
 class Stage(NamedTuple):
@@ -24,9 +29,7 @@ class Stage(NamedTuple):
     started: float
 
 
-class Progress(NamedTuple):
-    """The best plan's figures at `runtime` seconds. Callbacks get one for each improvement."""
-
+class _Figures(NamedTuple):
     runtime: float
     cost: float
     hard_violations: int
@@ -34,8 +37,30 @@ class Progress(NamedTuple):
     order: int
 
 
+class Progress(_Figures):
+    """The best plan's figures at `runtime` seconds. Callbacks get one for each improvement.
+
+    Under the objective served, `served` is that figure. It is no item of the tuple, which
+    unpacks into five values under every objective.
+    """
+
+    served: float | None = None
+
+    def serving(self, served: float | None) -> Progress:
+        """The same figures, with this one."""
+        progress = Progress(*self)
+        progress.served = served
+        return progress
+
+    def _asdict(self) -> dict[str, Any]:
+        return super()._asdict() | ({} if self.served is None else {"served": self.served})
+
+
 class Change(NamedTuple):
-    """A link that a replan touched. `old` is None for a new link, and `new` for one gone."""
+    """A link that a replan touched.
+
+    `old` is None for a link that is new or was unserved, and `new` for one gone or now unserved.
+    """
 
     link: Label
     old: float | None
@@ -46,7 +71,7 @@ class Change(NamedTuple):
 class Solution:
     """What a `fapcore.Result` holds, and documents. All code below the API works on this."""
 
-    assignment: dict[Label, float] = field(repr=False)
+    assignment: dict[Label, float | None] = field(repr=False)
     cost: float
     hard_violations: int
     span: float
@@ -62,6 +87,18 @@ class Solution:
     history: tuple[Progress, ...] = field(repr=False)
     changes: tuple[Change, ...] = field(repr=False)
     problem: Instance = field(repr=False)
+    upper_bound: float | None = None
+
+    @property
+    def served(self) -> float:
+        """The sum of the priorities of the links that have a frequency."""
+        on_air = [self.assignment.get(link) is not None for link in self.problem.links]
+        return worth_of(arrays_of(self.problem), np.array(on_air))
+
+    @property
+    def unserved(self) -> tuple[Label, ...]:
+        """The links that are left without a frequency."""
+        return tuple(link for link, frequency in self.assignment.items() if frequency is None)
 
     @property
     def clean(self) -> bool:
@@ -79,20 +116,18 @@ class Solution:
     def gap(self) -> float | None:
         """The objective's distance from `lower_bound`, as a fraction of the objective.
 
-        None where the bound does not speak of this plan: it breaks a hard constraint or,
-        for span and order, is not clean.
+        For served, it is the distance from `upper_bound`, as a fraction of that. None where the
+        bound does not speak of this plan: it breaks a hard constraint or, for an objective other
+        than interference, is not clean.
         """
         least_cost = self.objective == "interference"
         if self.hard_violations or not (least_cost or self.clean):
             return None
+        if (most := self.upper_bound) is not None:
+            return max(most - self.served, 0) / most if most else 0.0
         value: float = self.cost if least_cost else getattr(self, self.objective)
         return max(value - self.lower_bound, 0) / value if value else 0.0
 
     def violations(self) -> list[Violation]:
         """The broken constraints, worst first: hard ones, then by cost."""
         return evaluate(self.problem, self.assignment).violations()
-
-
-def assignment_of(plan: Assignment | Solution) -> Assignment:
-    """A result's plan, or the plan itself."""
-    return plan.assignment if isinstance(plan, Solution) else plan

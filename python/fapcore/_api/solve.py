@@ -16,9 +16,10 @@ from fapcore._control.settings import Options, Settings, usable_cores
 from fapcore._errors import InputError, check_choice
 from fapcore._methods.catalogue import Method, Params
 from fapcore._model.instance import arrays_of, check_problem
+from fapcore._served.most import serve_most
 from fapcore._spectrum.least import least_spectrum, without_prices
 
-OBJECTIVES = ("interference", "span", "order")
+OBJECTIVES = ("interference", "span", "order", "served")
 
 
 def solve(
@@ -40,7 +41,8 @@ def solve(
     objective
         ``"interference"`` (default) minimises the cost. ``"span"`` and ``"order"`` look for an
         interference-free plan in the least spectrum; if none is found, the result has the least
-        interference instead, and its `clean` is False.
+        interference instead, and its `clean` is False. ``"served"`` finds a clean plan for the
+        largest sum of priority, and gives the other links None.
     method
         ``"auto"`` (default), ``"dcts"``, ``"dcsa"``, ``"hybrid"``, ``"sa"``, ``"ts"``,
         ``"greedy"``, ``"repeated-greedy"``, ``"random-descent"``, ``"steepest-descent"`` or
@@ -60,7 +62,8 @@ def solve(
     seed : int, optional
         By default drawn at random, and reported in the result.
     target_cost : float, optional
-        Stop at a plan this good. For span and order, it is a target for that figure.
+        Stop at a plan this good. For span and order, it is a target for that figure; for served,
+        the least to serve.
     initial : mapping or Result, optional
         A plan to start from, which may leave links out. The result is no worse than a whole one.
     callback : callable, optional
@@ -173,6 +176,9 @@ def run_method(problem: Problem, method: Method, settings: Settings, objective: 
 
     if objective == "interference":
         return Run(problem, settings, method.name, objective).carry_out(least_cost, as_result)
+    if objective == "served":
+        run = Run(without_prices(problem), settings, method.name, objective, shown=problem)
+        return run.carry_out(lambda run: book(serve_most(run, method), method), as_result)
     if not method.open_ended:
         raise InputError(f"the objective {objective} needs a tuned search, such as the method auto")
     run = Run(without_prices(problem), settings, method.name, objective, shown=problem)

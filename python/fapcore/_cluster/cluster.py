@@ -16,7 +16,7 @@ from fapcore._cluster.relay import Relay
 from fapcore._cluster.rounds import LONGEST_ROUND, Outcome, Round
 from fapcore._cluster.stand_ins import StandIns
 from fapcore._compile.memory import affordable_workers
-from fapcore._control.budget import Budget
+from fapcore._control.budget import Budget, plan_of
 from fapcore._control.settings import usable_cores
 from fapcore._control.team import Worker, cooperate, first_round
 from fapcore._control.threads import POLL, signals_held
@@ -117,7 +117,8 @@ class Cluster:
         def accept(arrivals: dict[int, Outcome]) -> None:
             for place in arrivals.keys() - outcomes.keys():
                 outcomes[place] = arrivals[place]
-                meter.satisfied |= run.offer_unscored(meter.compiled.plan(arrivals[place].values))
+                plan = plan_of(meter.compiled, arrivals[place].values)
+                meter.satisfied |= run.offer_unscored(plan)
 
         def send(place: int) -> None:
             way_back = min(_WAY_BACK, _longest_wait(budget))

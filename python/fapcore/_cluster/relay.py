@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from fapcore._cluster.courier import Courier, Reply, start_daemon
 from fapcore._cluster.rounds import LONGEST_ROUND, Outcome, Round, lend_compiled, take_back_compiled
-from fapcore._control.budget import Budget
+from fapcore._control.budget import Budget, plan_of
 from fapcore._control.team import Worker
 from fapcore._control.threads import POLL
 from fapcore._model.ticks import Array
@@ -78,7 +78,7 @@ class Relay:
             if lane.losses < _MOST_LOSSES:
                 self._send(lane, with_problem=True)
             return
-        meter.run.offer_unscored(meter.compiled.plan(outcome.values))
+        meter.run.offer_unscored(plan_of(meter.compiled, outcome.values))
         lane.worker, lane.values, lane.losses = outcome.worker, outcome.values, 0
         lane.delay = max(time.monotonic() - lane.sent - outcome.seconds, _LEAST_DELAY)
         lane.work = min(2 * lane.work, LONGEST_ROUND)
@@ -93,10 +93,12 @@ class Relay:
         margin = left / 2 if lane.delay is None else _DELAY_MARGIN * lane.delay
         if self._closed or budget.halted or left <= margin:
             return
-        compiled, best = budget.meter.compiled, budget.meter.run.best
+        compiled, run = budget.meter.compiled, budget.meter.run
         plans = [lane.values]
-        if best is not None and (rival := compiled.values(best.plan)).min() >= 0:
-            plans.append(rival)
+        if run.best is not None:
+            rival = compiled.values(run.best.plan)
+            if rival.min() >= 0 or run.objective == "served":
+                plans.append(rival)
         task = Round.of(self._token, lane.worker, plans, budget.part(work=lane.work))
         task = replace(task, problem=compiled.problem if with_problem else None)
         lane.sent, number = now, next(self._numbers)

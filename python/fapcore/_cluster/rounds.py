@@ -61,7 +61,7 @@ class Round:
     plans: list[Array]
     settings: Settings
     objective: str
-    lower_bound: float
+    bounds: tuple[float, float]
     work: float
 
     @classmethod
@@ -72,7 +72,7 @@ class Round:
             max_iterations=int(iterations) if iterations < math.inf else None,
             target_cost=run.settings.target_cost,
         )
-        goal = run.objective, run.lower_bound, share.last_work
+        goal = run.objective, (run.lower_bound, run.upper_bound), share.last_work
         return cls(token, None, worker, plans, settings, *goal)
 
     def ending_by(self, deadline: float) -> Round:
@@ -95,7 +95,7 @@ class Round:
 
     def new_run(self, compiled: CompiledProblem, began: float) -> Run:
         run = Run(compiled.problem, self.settings, "auto", self.objective)
-        run.started, run.lower_bound = began, self.lower_bound
+        run.started, (run.lower_bound, run.upper_bound) = began, self.bounds
         return run
 
     def search(self, run: Run, compiled: CompiledProblem) -> Outcome:

@@ -11,12 +11,20 @@ from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.run import Run
 from fapcore._kernels.state.kernel import GilToken, Kernel
 from fapcore._kernels.state.state import State
+from fapcore._model.serving import UNSERVED
 from fapcore._model.ticks import Array
 
 ENDLESS = 2**61
 _SLICE = 2_000_000  # work between two looks at the clock: a few milliseconds
 _SLOW_MACHINE = 1.5e8  # work a second
 _IDLE_ROUND = 100_000  # work: about what the Python of one round takes
+
+
+def plan_of(compiled: CompiledProblem, values: Array) -> Array:
+    """Each link's frequency in ticks; `UNSERVED` where its variable has the value -1."""
+    plan, variables = compiled.plan(values.clip(min=0)), compiled.variables
+    plan[variables.links[values[variables.var_of] < 0]] = UNSERVED
+    return plan
 
 
 class Meter:
@@ -30,7 +38,7 @@ class Meter:
         self._rival: object = None
 
     def begin(self, compiled: CompiledProblem) -> None:
-        """GilToken to a new search, whose costs do not compare with the last one's."""
+        """Turn to a new search, whose costs do not compare with the last one's."""
         self.compiled, self._best = compiled, math.inf
 
     def rival(self) -> Array | None:
@@ -40,7 +48,7 @@ class Meter:
             return None
         self._rival = best
         values = self.compiled.values(best.plan)
-        return values if values.min() >= 0 else None
+        return values if values.min() >= 0 or self.run.objective == "served" else None
 
     def notice(self, state: State) -> None:
         """Offer the state's best plan to the run, if it is this thread's best."""
@@ -51,8 +59,15 @@ class Meter:
     def offer(self, state: State) -> None:
         """Offer the state's best plan to the run."""
         values = state.best_values
+        if self.run.objective == "served":
+            self.offer_clean(values)
+            return
         figures = self.compiled.figures(state.best_cost, values)
         self.satisfied |= self.run.offer(self.compiled.plan(values), *figures)
+
+    def offer_clean(self, values: Array) -> None:
+        """Offer a clean plan, with -1 for the variables that it does not serve."""
+        self.satisfied |= self.run.offer_clean(plan_of(self.compiled, values))
 
 
 @dataclass(frozen=True)

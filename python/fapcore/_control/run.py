@@ -9,6 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -18,8 +19,9 @@ from fapcore._control.checkpoint import Checkpoint
 from fapcore._control.progress import ProgressBar
 from fapcore._control.settings import Settings
 from fapcore._errors import InputError
-from fapcore._model.evaluate import Assignment, partial_plan, score, to_assignment
+from fapcore._model.evaluate import Assignment, partial_plan, score, spectrum_used, to_assignment
 from fapcore._model.instance import Instance, arrays_of
+from fapcore._model.serving import UNSERVED, worth_of
 from fapcore._model.ticks import Array, from_ticks
 from fapcore._solution import Progress, Solution, Stage, assignment_of
 
@@ -51,6 +53,7 @@ class Run:
     Plans rank by `problem`, but the caller sees their figures for `shown`, where that differs.
     Only plans that `admit` accepts count; `refused_better` says that it turned a better one down.
     `start` holds each link's frequency in the initial plan and a mask of those that have one.
+    No plan beats `lower_bound` or, under the objective served, `upper_bound`.
     """
 
     def __init__(
@@ -73,6 +76,7 @@ class Run:
         self.workers = int(settings.workers or 1)
         self.best: Incumbent | None = None
         self.lower_bound: float = 0
+        self.upper_bound = worth_of(arrays_of(problem), np.ones(problem.num_links, np.bool_))
         self.meter: Counter | None = None
         self.stop_reason: str | None = None
         self.stages: list[Stage] = []
@@ -127,9 +131,11 @@ class Run:
         if figures.hard_violations or (figures.cost and not least_cost):
             return None
         value = figures.cost if least_cost else getattr(figures, self.objective)
-        if value <= self.lower_bound:
+        bound, target = self.lower_bound, self.settings.target_cost
+        if self.objective == "served":  # more is better
+            value, bound, target = -value, -self.upper_bound, target and -target
+        if value <= bound:
             return "optimal"
-        target = self.settings.target_cost
         return "target_cost" if target is not None and value <= target else None
 
     def conclude(self) -> None:
@@ -139,17 +145,15 @@ class Run:
 
     def offer(self, plan: Array, hard_violations: int, cost: float) -> bool:
         """Keep `plan` if it is the best yet, and say whether it is good enough to stop at."""
-        used = np.sort(plan)
-        span = from_ticks(used[-1] - used[0], arrays_of(self.problem).decimals)
-        order = 1 + int(np.count_nonzero(np.diff(used)))
-        spectrum = (order, span) if self.objective == "order" else (span, order)
-        rank = (hard_violations, cost, *spectrum)
+        figures = self._figures(plan, hard_violations, cost)
+        rank = self._rank(plan, figures)
         if self._admit is not None and not self._admit(plan):
             self.refused_better |= self.best is None or rank < self.best.rank
             return False
         with self._lock:
-            best, figures = self.best, Progress(self.elapsed, cost, hard_violations, span, order)
+            best = self.best
             if best is None or rank < best.rank:
+                figures = figures._replace(runtime=self.elapsed).serving(figures.served)
                 self.best = Incumbent(rank, figures, self._as_shown(figures, plan), plan)
                 self._history.append(self.best.shown)
                 self._news.append(self.best.shown)
@@ -162,6 +166,10 @@ class Run:
     def offer_unscored(self, plan: Array) -> bool:
         scored = score(self.problem, plan)
         return self.offer(plan, scored.hard_violations, scored.cost)
+
+    def offer_clean(self, plan: Array) -> bool:
+        """Offer a partial plan that breaks nothing but what the fixed links break by themselves."""
+        return self.offer(plan, 0, 0) if self._fixed_are_clean else self.offer_unscored(plan)
 
     def report(self) -> None:
         """On the caller's thread, pass the news to the callback, the bar and the checkpoint."""
@@ -213,16 +221,45 @@ class Run:
             self.stop("finished")
             self._bar.close()
 
+    @cached_property
+    def _fixed_are_clean(self) -> bool:
+        arrays = arrays_of(self.problem)
+        fixed = arrays.present.take(arrays.present.hard)
+        plan = np.full(arrays.num_links, UNSERVED)
+        plan[fixed.link] = fixed.frequency
+        scored = score(self.problem, plan)
+        possible = arrays.allows(fixed.link, fixed.frequency).all()
+        return bool(possible) and not (scored.hard_violations or scored.cost)
+
+    def _figures(self, plan: Array, hard_violations: int, cost: float) -> Progress:
+        arrays, (span, order) = arrays_of(self.problem), spectrum_used(plan)
+        figures = Progress(0, cost, hard_violations, from_ticks(span, arrays.decimals), order)
+        if self.objective == "served":
+            return figures.serving(worth_of(arrays, plan != UNSERVED))
+        return figures
+
+    def _rank(self, plan: Array, figures: Progress) -> tuple[float, ...]:
+        """What plans compare by: the lowest is the best."""
+        _, cost, hard_violations, span, order = figures
+        if figures.served is not None:
+            return hard_violations, cost, -figures.served, int((plan == UNSERVED).sum())
+        spectrum = (order, span) if self.objective == "order" else (span, order)
+        return hard_violations, cost, *spectrum
+
     def _as_shown(self, figures: Progress, plan: Array) -> Progress:
         if self._shown is self.problem:
             return figures
-        return figures._replace(cost=score(self._shown, plan).cost)
+        return figures._replace(cost=score(self._shown, plan).cost).serving(figures.served)
 
     def _result(self) -> Solution:
         assert self.best is not None
         self._checkpoint.save(self.best.plan, now=True)
         scored = score(self._shown, self.best.plan)
         value = scored.cost if self.objective == "interference" else getattr(scored, self.objective)
+        optimal = self.stop_reason == "optimal"
+        bounds: tuple[float, float | None] = (value if optimal else self.lower_bound), None
+        if self.objective == "served":
+            bounds = 0, (value if optimal else self.upper_bound)
         return Solution(
             assignment=to_assignment(self.problem, self.best.plan),
             cost=scored.cost,
@@ -235,28 +272,36 @@ class Run:
             stop_reason=self.stop_reason or "finished",
             runtime=self.elapsed,
             iterations=self.iterations,
-            lower_bound=value if self.stop_reason == "optimal" else self.lower_bound,
+            lower_bound=bounds[0],
             stages=tuple(self.stages),
             history=tuple(self._history),
             changes=(),
             problem=self._shown,
+            upper_bound=bounds[1],
         )
 
     def _offer_initial_plans(self) -> tuple[Array, Array] | None:
         initial = self.settings.initial
         plans = [] if initial is None else [self._as_start(assignment_of(initial))]
         if (saved := self._checkpoint.load()) is not None:
-            plans.append((saved, np.ones(len(saved), np.bool_)))
-        for plan, given in plans:
-            if given.all():
-                self.offer_unscored(plan)
-        if self.best is not None:
-            return self.best.plan, np.ones(self.problem.num_links, np.bool_)
-        return plans[0] if plans else None
+            plans.append(saved)
+        for plan in filter(self._is_candidate, plans):
+            self.offer_unscored(plan)
+        if not plans:
+            return None
+        start = plans[0] if self.best is None else self.best.plan
+        return np.where(start == UNSERVED, 0, start), start != UNSERVED
 
-    def _as_start(self, assignment: Assignment) -> tuple[Array, Array]:
+    def _is_candidate(self, plan: Array) -> bool:
+        """Whether an initial plan could be the result as it is. Any other is only a start."""
+        if self.objective != "served":
+            return bool((plan != UNSERVED).all())
+        scored = score(self.problem, plan)
+        return not (scored.hard_violations or scored.cost)
+
+    def _as_start(self, assignment: Assignment) -> Array:
         plan, given, legal = partial_plan(self.problem, assignment)
         if (given & ~legal).any():
             link = self.problem.links[(given & ~legal).argmax()]
             raise InputError(f"the initial plan gives link {link} a frequency that it may not use")
-        return plan, given
+        return np.where(given, plan, UNSERVED)

@@ -9,6 +9,7 @@ from fapcore._model.evaluate import Assignment, Evaluation, partial_plan
 from fapcore._model.instance import Instance, link_number
 from fapcore._model.labels import Label
 from fapcore._model.partial import score_partial
+from fapcore._model.serving import UNSERVED
 
 WITHDRAWN, MISSING, UNKNOWN = "withdrawn frequency", "missing link", "unknown link"
 
@@ -26,25 +27,27 @@ class Mismatch:
 class Audit:
     """A plan's figures, in which each mismatch counts as a hard violation.
 
-    `assignment` is the part of the plan that was scored: that of the network's own links.
+    `assignment` is the part of the plan that was scored: that of the network's own links
+    that have a frequency. One that the plan names without a frequency is `unserved`: no mismatch.
     """
 
     scored: Evaluation
     mismatches: list[Mismatch]
     assignment: dict[Label, float]
+    unserved: tuple[Label, ...] = ()
 
 
 def audit(problem: Instance, assignment: Assignment) -> Audit:
     """Score what can be scored, and list the rest."""
-    known: dict[Label, float] = {}
-    frequency_of: dict[int, float] = {}
+    known: dict[Label, float | None] = {}
+    frequency_of: dict[int, float | None] = {}
     unknown = []
     for link, frequency in assignment.items():
         try:
             frequency_of[link_number(problem, link)] = known[link] = frequency
         except InputError:
             unknown.append(Mismatch(UNKNOWN, link, frequency))
-    _, given, legal = partial_plan(problem, known)
+    plan, given, legal = partial_plan(problem, known)
     withdrawn, missing = (mask.nonzero()[0].tolist() for mask in (given & ~legal, ~given))
     mismatches = [
         *(Mismatch(WITHDRAWN, problem.links[i], frequency_of[i]) for i in withdrawn),
@@ -53,4 +56,6 @@ def audit(problem: Instance, assignment: Assignment) -> Audit:
     ]
     scored = score_partial(problem, known)
     hard = scored.hard_violations + len(mismatches)
-    return Audit(replace(scored, hard_violations=hard), mismatches, known)
+    on_air = {link: frequency for link, frequency in known.items() if frequency is not None}
+    unserved = tuple(problem.links[i] for i in (plan == UNSERVED).nonzero()[0])
+    return Audit(replace(scored, hard_violations=hard), mismatches, on_air, unserved)

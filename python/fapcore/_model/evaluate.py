@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias, cast
 
 import numpy as np
 
@@ -18,10 +18,18 @@ from fapcore._model.instance import (
     link_number,
 )
 from fapcore._model.labels import Label
+from fapcore._model.serving import UNSERVED, fixed_left_out, tables_in_force, worth_of
 from fapcore._model.ticks import MAX_TICKS, Array, as_floats, distinct, from_ticks
 from fapcore._model.violation import Naming, Violation
 
-Assignment: TypeAlias = Mapping[Any, float]
+Assignment: TypeAlias = Mapping[Any, float | None]
+
+
+class HasPlan(Protocol):
+    """A solver's result."""
+
+    @property
+    def assignment(self) -> Assignment: ...
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,8 @@ class Evaluation:
     count, weighted, shortfall, relative
         The other measures, over broken soft constraints: their number, their weights, and
         for separations the sums of the shortfall and of shortfall / separation.
+    served, unserved
+        The sum of the priorities of the links that have a frequency, and the other links.
     """
 
     cost: float
@@ -54,22 +64,43 @@ class Evaluation:
     _problem: Instance = field(repr=False, compare=False)
     _plan: Array = field(repr=False, compare=False)
 
+    @property
+    def served(self) -> float:
+        return worth_of(arrays_of(self._problem), self._plan != UNSERVED)
+
+    @property
+    def unserved(self) -> tuple[Label, ...]:
+        return tuple(self._problem.links[i] for i in np.flatnonzero(self._plan == UNSERVED))
+
     def violations(self) -> list[Violation]:
         """The broken constraints, worst first: hard ones, then by cost."""
         arrays = arrays_of(self._problem)
         naming = Naming(self._problem.links, arrays.scale, arrays.origins)
-        found = [v for table in arrays.tables for v in table.violations(self._plan, naming)]
+        tables = tables_in_force(arrays, self._plan)
+        found = [v for table in tables for v in table.violations(self._plan, naming)]
+        absent = fixed_left_out(arrays, self._plan)
+        for link, at, origin in absent.rows(absent.link, absent.frequency):
+            found.append(naming.violation("change", [link], (at, at), 0, True, origin))
         return sorted(found, key=lambda v: (not v.hard, -v.cost, -abs(v.required - v.obtained)))
 
 
-def evaluate(problem: Instance, assignment: Assignment) -> Evaluation:
-    """Score `assignment`, a mapping from every link's label to a frequency that it may use."""
+def evaluate(problem: Instance, assignment: Assignment | HasPlan) -> Evaluation:
+    """Score a result, or a mapping from every link's label to a frequency that it may use.
+
+    A link whose frequency is None is unserved. That breaks nothing, unless the link is fixed.
+    """
     check_problem(problem)
-    return score(problem, plan_ticks(problem, assignment))
+    return score(problem, plan_ticks(problem, assignment_of(assignment)))
+
+
+def assignment_of(plan: Assignment | HasPlan) -> Assignment:
+    """A result's plan, or the plan itself."""
+    found: Any = plan if hasattr(plan, "items") else getattr(plan, "assignment", plan)
+    return cast(Assignment, found)
 
 
 def plan_ticks(problem: Instance, assignment: Assignment) -> Array:
-    """A whole, legal plan as each link's frequency in ticks."""
+    """A legal plan that names every link, as each one's frequency in ticks, or `UNSERVED`."""
     plan, given, legal = partial_plan(problem, assignment)
     if not given.all():
         link, others = problem.links[given.argmin()], int((~given).sum()) - 1
@@ -85,45 +116,52 @@ def plan_ticks(problem: Instance, assignment: Assignment) -> Array:
 
 
 def partial_plan(problem: Instance, assignment: Assignment) -> tuple[Array, Array, Array]:
-    """For each link: its frequency in ticks, whether it has one, and whether it may use it."""
+    """For each link: its frequency in ticks, whether the plan names it, and whether that is legal.
+
+    A link whose frequency is None is named, legal and `UNSERVED`.
+    """
     if not hasattr(assignment, "items"):
         raise InputError(f"a plan maps links to frequencies; found {type(assignment).__name__}")
     arrays, items = arrays_of(problem), list(assignment.items())
     links = np.array([link_number(problem, link) for link, _ in items], np.intp)
-    is_series = hasattr(assignment, "dtype")  # whose items would widen a float32
-    floats = as_floats(assignment if is_series else [f for _, f in items], "frequency")
+    on_air = np.array([frequency is not None for _, frequency in items], np.bool_)
+    is_series = hasattr(assignment, "dtype") and on_air.all()  # whose items would widen a float32
+    frequencies = assignment if is_series else [f for _, f in items if f is not None]
+    floats = as_floats(frequencies, "frequency")
     if floats.ndim != 1:
         raise InputError("a plan gives each link one frequency")
     uses = np.bincount(links, minlength=problem.num_links)
     if uses.max() > 1:
         raise InputError(f"the plan names link {problem.links[uses.argmax()]} twice")
     scaled = np.zeros(problem.num_links)
-    scaled[links] = floats.clip(-MAX_TICKS, MAX_TICKS) * 10.0**arrays.decimals
+    scaled[links[on_air]] = floats.clip(-MAX_TICKS, MAX_TICKS) * 10.0**arrays.decimals
     plan = np.rint(scaled.clip(-MAX_TICKS, MAX_TICKS)).astype(np.int64)
     legal = (uses > 0) & np.isclose(scaled, plan, rtol=1e-8, atol=0)
     legal &= arrays.allows(np.arange(problem.num_links), plan)
+    plan[links[~on_air]], legal[links[~on_air]] = UNSERVED, True
     return plan, uses > 0, legal
 
 
-def to_assignment(problem: Instance, plan: Array) -> dict[Label, float]:
+def to_assignment(problem: Instance, plan: Array) -> dict[Label, float | None]:
     """A plan in ticks, in the user's labels and units."""
     decimals = arrays_of(problem).decimals
-    return {x: from_ticks(f, decimals) for x, f in zip(problem.links, plan.tolist(), strict=True)}
+    frequencies = (None if f == UNSERVED else from_ticks(f, decimals) for f in plan.tolist())
+    return dict(zip(problem.links, frequencies, strict=True))
 
 
 def score(problem: Instance, plan: Array) -> Evaluation:
     """Score a plan given in ticks."""
     arrays = arrays_of(problem)
     scale, spectrum = arrays.scale, arrays.spectrum
-    tallies = [table.tally(plan, scale) for table in arrays.tables if len(table)]
+    tallies = [table.tally(plan, scale) for table in tables_in_force(arrays, plan) if len(table)]
     total = Tally(*map(sum, zip(Tally(0, 0, 0, 0), *tallies, strict=True)))
     cost = from_ticks(total.cost, scale.cost_decimals)
     if total.relative_cost:
         cost += total.relative_cost / 10**scale.weight_decimals
-    span, order = int(np.ptp(plan)), len(distinct(plan))
+    span, order = spectrum_used(plan)
     return Evaluation(
         cost=cost,
-        hard_violations=total.hard,
+        hard_violations=total.hard + len(fixed_left_out(arrays, plan)),
         span=from_ticks(span, scale.decimals),
         order=order,
         span_share=span / max(int(np.ptp(spectrum)), 1) if len(spectrum) else None,
@@ -135,6 +173,12 @@ def score(problem: Instance, plan: Array) -> Evaluation:
         _problem=problem,
         _plan=plan,
     )
+
+
+def spectrum_used(plan: Array) -> tuple[int, int]:
+    """A plan's span in ticks, and its order."""
+    used = distinct(plan[plan != UNSERVED])
+    return int(used[-1] - used[0]) if len(used) else 0, len(used)
 
 
 def is_clean(violations: Iterable[Violation]) -> bool:

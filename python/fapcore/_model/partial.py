@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._model.arrays import Arrays
 from fapcore._model.evaluate import Assignment, Evaluation, partial_plan, score
 from fapcore._model.instance import Instance, arrays_of, link_number
+from fapcore._model.serving import UNSERVED
 from fapcore._model.ticks import MAX_TICKS, Array
 
 # Finer digits than a billionth of a frequency's unit are rounding noise, not a choice.
@@ -21,22 +20,20 @@ def score_partial(problem: Instance, assignment: Assignment) -> Evaluation:
 
     A link that it leaves out is off the air: no constraint on that link is charged.
     """
-    plan, served, legal = partial_plan(problem, assignment)
+    plan, named, legal = partial_plan(problem, assignment)
     if legal.all():
         return score(problem, plan)
-    arrays = arrays_of(problem).mapped(lambda table: table.among(served))
-    strays = {link_number(problem, link): float(f) for link, f in assignment.items()}
+    arrays = arrays_of(problem).mapped(lambda table: table.among(named))
+    served = named & (plan != UNSERVED)
+    strays = {link_number(problem, link): float(f) for link, f in assignment.items() if f is not None}
     strays = {link: f for link, f in strays.items() if not legal[link]}
     decimals = max([arrays.decimals, *map(_decimals, strays.values())])
-    largest = max([np.abs(plan).max() / 10**arrays.decimals, *map(abs, strays.values())])
+    largest = max([np.abs(plan[served]).max(initial=0) / 10**arrays.decimals, *map(abs, strays.values())])
     _check_ticks(largest * 10.0**decimals)
-    plan *= 10 ** (decimals - arrays.decimals)
+    plan[served] *= 10 ** (decimals - arrays.decimals)
     plan[list(strays)] = [round(frequency * 10**decimals) for frequency in strays.values()]
-    plan[~served] = plan[served.argmax()]  # a frequency in use adds to neither span nor order
-    scored = score(Instance(problem.links, _refined(arrays, decimals)), plan)
-    if served.any():
-        return scored
-    return replace(scored, order=0, order_share=None if scored.order_share is None else 0.0)
+    plan[~served] = UNSERVED
+    return score(Instance(problem.links, _refined(arrays, decimals)), plan)
 
 
 def _decimals(frequency: float) -> int:

@@ -1,0 +1,40 @@
+"""Plans that leave links without a frequency, and what the others are worth."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fapcore._model.arrays import Arrays
+from fapcore._model.families.family import Family
+from fapcore._model.families.present import PresentFrequencies
+from fapcore._model.ticks import MAX_TICKS, Array
+
+UNSERVED = -4 * MAX_TICKS  # in a plan in ticks: a link that has no frequency
+
+
+def worth_of(arrays: Arrays, served: Array) -> float:
+    """The sum of the priorities of the links in a mask, without noise: 0.1 and 0.2 make 0.3."""
+    if arrays.priority is None:
+        return int(np.count_nonzero(served))
+    total = float(f"{math.fsum(arrays.priority[served].tolist()):.15g}")
+    return int(total) if total.is_integer() else total
+
+
+def fixed_links(arrays: Arrays) -> Array:
+    """A mask of the links that must stay where they are."""
+    present = arrays.present
+    return np.bincount(present.link[present.hard], minlength=arrays.num_links) > 0
+
+
+def tables_in_force(arrays: Arrays, plan: Array) -> list[Family]:
+    """The constraints among the links that a plan serves."""
+    served, tables = plan != UNSERVED, [table for table in arrays.tables if len(table)]
+    return tables if served.all() else [table.among(served) for table in tables]
+
+
+def fixed_left_out(arrays: Arrays, plan: Array) -> PresentFrequencies:
+    """The rows that fix a link which the plan does not serve."""
+    present = arrays.present
+    return present.take(present.hard & (plan[present.link] == UNSERVED))

@@ -1,0 +1,1 @@
+"""The objective served: a clean plan for as many links as fit."""
