@@ -87,7 +87,8 @@ class Solution:
     history: tuple[Progress, ...] = field(repr=False)
     changes: tuple[Change, ...] = field(repr=False)
     problem: Instance = field(repr=False)
-    upper_bound: float | None = None
+    upper_bound: float | None = field(default=None, kw_only=True)
+    proof: str | None = field(default=None, kw_only=True)
 
     @property
     def served(self) -> float:

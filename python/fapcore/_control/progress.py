@@ -21,7 +21,7 @@ class ProgressBar:
             clock = "{bar:24} {n:.1f}/{total:g} s" if time_limit else "{n:.1f} s"
             self._bar = tqdm(total=time_limit, bar_format=clock + "{postfix}", leave=False)
 
-    def show(self, elapsed: float, best: Progress) -> None:
+    def show(self, elapsed: float, best: Progress, bound: float | None = None) -> None:
         if self._bar is None or elapsed < self._due:
             return
         self._due = elapsed + _REFRESH
@@ -30,6 +30,8 @@ class ProgressBar:
             text += f", {best.hard_violations} hard broken"
         if self._objective != "interference":
             text += f", {self._objective} {getattr(best, self._objective):.10g}"
+        if bound is not None:
+            text += f", bound {bound:.10g}"
         self._bar.n = min(elapsed, self._limit or elapsed)
         self._bar.set_postfix_str(text)
 

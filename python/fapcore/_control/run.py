@@ -77,6 +77,7 @@ class Run:
         self.best: Incumbent | None = None
         self.lower_bound: float = 0
         self.upper_bound = worth_of(arrays_of(problem), np.ones(problem.num_links, np.bool_))
+        self.proof: str | None = None  # what an exact engine has shown
         self.meter: Counter | None = None
         self.stop_reason: str | None = None
         self.stages: list[Stage] = []
@@ -179,7 +180,8 @@ class Run:
             news = self._news.popleft()
             if self.settings.callback is not None and self.settings.callback(news):
                 self.stop("callback")
-        self._bar.show(self.elapsed, self.best.shown)
+        bound = self.upper_bound if self.objective == "served" else self.lower_bound
+        self._bar.show(self.elapsed, self.best.shown, None if self.proof is None else bound)
         self._checkpoint.save(self.best.plan)
 
     @contextmanager
@@ -278,6 +280,7 @@ class Run:
             changes=(),
             problem=self._shown,
             upper_bound=bounds[1],
+            proof=self.proof,
         )
 
     def _offer_initial_plans(self) -> tuple[Array, Array] | None:

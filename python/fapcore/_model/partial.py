@@ -25,10 +25,14 @@ def score_partial(problem: Instance, assignment: Assignment) -> Evaluation:
         return score(problem, plan)
     arrays = arrays_of(problem).mapped(lambda table: table.among(named))
     served = named & (plan != UNSERVED)
-    strays = {link_number(problem, link): float(f) for link, f in assignment.items() if f is not None}
+    strays = {
+        link_number(problem, link): float(f) for link, f in assignment.items() if f is not None
+    }
     strays = {link: f for link, f in strays.items() if not legal[link]}
     decimals = max([arrays.decimals, *map(_decimals, strays.values())])
-    largest = max([np.abs(plan[served]).max(initial=0) / 10**arrays.decimals, *map(abs, strays.values())])
+    largest = max(
+        [np.abs(plan[served]).max(initial=0) / 10**arrays.decimals, *map(abs, strays.values())]
+    )
     _check_ticks(largest * 10.0**decimals)
     plan[served] *= 10 ** (decimals - arrays.decimals)
     plan[list(strays)] = [round(frequency * 10**decimals) for frequency in strays.values()]
