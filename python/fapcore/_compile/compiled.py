@@ -13,6 +13,7 @@ import numpy as np
 from fapcore._compile.charges import find_charges
 from fapcore._compile.effects import effect_of, find_groups
 from fapcore._compile.memory import check_memory
+from fapcore._compile.product_sets import find_product_sets
 from fapcore._compile.reach import find_reaches
 from fapcore._compile.scales import Scales, find_scales
 from fapcore._compile.terms import Terms, as_terms
@@ -24,6 +25,7 @@ from fapcore._kernels.state.state import State
 from fapcore._model.evaluate import score
 from fapcore._model.families.family import Family
 from fapcore._model.families.pairs import Pairs
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.ticks import Array
 
@@ -71,6 +73,11 @@ class CompiledProblem:
         terms = as_terms(pairs, self.spectrum[-1])
         terms = terms._replace(a=number[terms.a], b=number[terms.b])
         others = [t.mapped(t.link_columns, number.take) for t in charges.tables[1:] if len(t)]
+
+        rules = next((t for t in others if isinstance(t, ProductRules)), ProductRules.empty())
+        self.product_sets = find_product_sets(rules, variables.var_of, self.size)
+        if not self.product_sets:
+            others = [table for table in others if table is not rules]
 
         self._lay_table(terms, others)
         self.terms = self._fold_terms(terms)

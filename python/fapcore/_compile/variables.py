@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fapcore._model.arrays import Arrays
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 
@@ -106,8 +107,13 @@ def _usable_frequencies(arrays: Arrays) -> Array:
 def _merge(
     arrays: Arrays, usable: Array, shapes: dict[Shape, Array]
 ) -> list[tuple[list[int], Shape]]:
-    """Grow trees of exact gaps. One that leaves no value, or too many, stays a constraint."""
+    """Grow trees of exact gaps. One that leaves no value, or too many, stays a constraint.
+
+    So does one on a link under a product rule, whose kernels move one link at a time.
+    """
     exact = arrays.pairs.take(arrays.pairs.hard & (arrays.pairs.kind == Kind.EXACT))
+    if len(ruled := arrays.table(ProductRules).link):
+        exact = exact.take(~np.isin(exact.a, ruled) & ~np.isin(exact.b, ruled))
     tied = defaultdict(list)
     for a, b, gap in zip(exact.a.tolist(), exact.b.tolist(), exact.distance.tolist(), strict=True):
         tied[a].append((b, gap))

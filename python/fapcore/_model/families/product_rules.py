@@ -74,7 +74,7 @@ class ProductRules(Family):
 
     def tally(self, plan: Array, scale: Scale) -> Tally:
         hard = broken = weight = 0
-        for rule in self._binding():
+        for rule in self.binding():
             count = _count_hits(plan[rule.links], rule)
             hard += count * rule.hard
             broken += count * (not rule.hard)
@@ -82,7 +82,7 @@ class ProductRules(Family):
         return Tally(hard, broken, weight, weight * scale.step)
 
     def violations(self, plan: Array, naming: Naming) -> Iterator[Violation]:
-        for rule in self._binding():
+        for rule in self.binding():
             find = _hits_of_three if rule.kind.transmitters == 3 else _hits_of_two
             cost = naming.price(rule.weight)
             for places, miss in islice(find(plan[rule.links], rule), MOST_LISTED):
@@ -122,8 +122,12 @@ class ProductRules(Family):
                 raise InputError("a product rule lists a link twice")
             check_set_size(kind, len(members))
 
-    def _binding(self) -> Iterator[Rule]:
-        return (rule for rule in self.rules() if rule.distance and (rule.hard or rule.weight))
+    def binding(self) -> Iterator[Rule]:
+        """The rules that a plan can break, and pay for."""
+        for rule in self.rules():
+            enough_links = len(rule.links) > rule.kind.transmitters
+            if enough_links and rule.distance and (rule.hard or rule.weight):
+                yield rule
 
 
 def check_set_size(kind: ProductType, links: int) -> None:
