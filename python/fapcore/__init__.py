@@ -20,6 +20,7 @@ __all__ = [
     "plot",
     "read",
     "read_plan",
+    "read_result",
     "replan",
     "simd_path",
     "solve",
@@ -29,6 +30,7 @@ __all__ = [
     "solve_sa",
     "solve_ts",
     "write",
+    "write_plan",
 ]
 
 # The names load on first use, so that the command can take charge of Ctrl-C before NumPy loads.

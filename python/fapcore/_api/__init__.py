@@ -4,6 +4,7 @@ import fapcore.plot as plot
 from fapcore._api.builder import ProblemBuilder
 from fapcore._api.compare import compare
 from fapcore._api.generate import generate
+from fapcore._api.plans import read_result, write_plan
 from fapcore._api.problem import Problem
 from fapcore._api.reading import read
 from fapcore._api.replan import replan
@@ -40,6 +41,7 @@ __all__ = [
     "plot",
     "read",
     "read_plan",
+    "read_result",
     "replan",
     "simd_path",
     "solve",
@@ -49,4 +51,5 @@ __all__ = [
     "solve_sa",
     "solve_ts",
     "write",
+    "write_plan",
 ]

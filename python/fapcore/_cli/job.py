@@ -19,10 +19,8 @@ from fapcore._cli.interrupts import INTERRUPTS
 from fapcore._cli.program import HARD_VIOLATIONS, end
 from fapcore._errors import InputError
 from fapcore._files import documents
-from fapcore._files.source import suffix_of
-from fapcore._formats.plans.files import check_plan_path
+from fapcore._formats.plans.writing import PlanWriter, writer_for
 from fapcore._report.page import check_report_path
-from fapcore._tables.sheets import as_delimited
 
 _STANDARD_OUTPUT = (Path("-"), Path("/dev/stdout"))
 _FIGURES = (
@@ -36,6 +34,8 @@ class Job:
     """One search, and where its results go. With no `output` the plan is printed."""
 
     output: Path | None
+    details: bool
+    by_cell: bool
     report: Path | None
     as_json: bool
     quiet: bool
@@ -45,20 +45,20 @@ class Job:
     @classmethod
     def of(cls, options: dict[str, Any]) -> Job:
         """The job for a command's options. Those that it does not know go to the search."""
-        own = ("output", "report", "as_json", "quiet", "scheduler")
+        own = ("output", "details", "by_cell", "report", "as_json", "quiet", "scheduler")
         job = cls(**{name: options.pop(name) for name in own}, settings=options)
         return replace(job, output=None) if job.output in _STANDARD_OUTPUT else job
 
     def check(self, problem: fapcore.Problem, inputs: Iterable[Path | None]) -> None:
         """Refuse now whatever could not be saved after the search."""
         refuse_overwriting(inputs, self.output, self.report, self.settings["checkpoint"])
-        if self.output:
-            check_plan_path(self.output)
+        writer = writer_for(problem, self.details, self.by_cell)
+        if self.output or not self.as_json:
+            writer.check(self.output)
+        elif self.details or self.by_cell:
+            raise InputError("--details and --by-cell shape a table; with --json, give -o FILE too")
         if self.report:
             check_report_path(self.report)
-        as_table = suffix_of(self.output) != ".json" if self.output else not self.as_json
-        if as_table:
-            as_delimited(([x] for x in map(str, problem.links) if not x.isprintable()), ",")
 
     def run(self, search: Callable[..., Result]) -> None:
         """Search, and deliver. The slow extras come last, so that an interrupt skips only them."""
@@ -77,7 +77,7 @@ class Job:
     def _deliver(self, result: Result) -> None:
         if self.output:
             try:
-                result.write(self.output)
+                self._writer(result).write(result.assignment, self.output, result)
             except InputError as error:
                 self.output = None
                 self._print(result)
@@ -90,9 +90,11 @@ class Job:
         if self.as_json:
             terminal.say_json(_members(result, with_plan=not self.output))
         elif not self.output and sys.stdout is not None:
-            rows = [("link", "frequency"), *result.assignment.items()]
-            sys.stdout.buffer.write(as_delimited(rows, ","))
+            sys.stdout.buffer.write(self._writer(result).as_csv(result.assignment))
             sys.stdout.buffer.flush()
+
+    def _writer(self, result: Result) -> PlanWriter:
+        return PlanWriter(result.problem, self.details, self.by_cell)
 
     def _tell(self, lines: list[str]) -> None:
         terminal.say(lines, err=not self.output)  # a printed plan has standard output to itself

@@ -1,117 +1,127 @@
-"""Plans as tables of link and frequency, and whole results as JSON."""
+"""Reading a plan from whatever holds it, and the plain files that a search saves as it goes."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from fapcore._errors import InputError
 from fapcore._files import documents
-from fapcore._files.atomic import save
 from fapcore._files.foreign import refuse_foreign
 from fapcore._files.source import PathLike, Source, as_path, load, naming
 from fapcore._formats.cost259.plan import read_cost259_plan
 from fapcore._formats.cost259.syntax import is_cost259
 from fapcore._formats.options import Options
-from fapcore._formats.plans.table import LAYOUT, Plan, read_plan_table
-from fapcore._model.labels import as_labels
-from fapcore._model.ticks import as_floats
-from fapcore._solution import Solution
-from fapcore._tables.sheets import (
-    TABLE_SUFFIXES,
-    check_table_path,
-    output_suffix,
-    write_table,
-)
-
-_SUFFIXES = (*TABLE_SUFFIXES, ".json")
+from fapcore._formats.plans.by_cell import BY_CELL, read_by_cell
+from fapcore._formats.plans.geojson import geojson_columns
+from fapcore._formats.plans.results import read_result_plan
+from fapcore._formats.plans.stated import Plan, in_unit_of
+from fapcore._formats.plans.table import LAYOUT, read_by_link
+from fapcore._formats.plans.writing import PLAIN_SUFFIXES, PlanWriter
+from fapcore._model.frames import is_frame
+from fapcore._model.instance import Instance, check_problem, details_of
+from fapcore._tables.choices import Choices
+from fapcore._tables.grid import END, Grid
+from fapcore._tables.sheets import check_table_path
+from fapcore._tables.split import split_table
+from fapcore._tables.workbook import choose_sheet
 
 
 def read_plan(
-    path: PathLike,
+    path: Any,
+    problem: Instance | None = None,
     *,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Mapping[str, str] | str | None = None,
 ) -> Plan:
-    """Read a plan: a table with the columns link and frequency, a saved result, or a .ass file.
+    """Read a plan: a table with the columns link and frequency, or any that fapcore writes.
 
     Parameters
     ----------
     path
-        A CSV, TSV, xlsx or JSON file or a COST 259 assignment, gzipped or not. The format is
-        told from the content.
+        A CSV, TSV, xlsx, JSON or GeoJSON file or a COST 259 assignment, gzipped or not, whose
+        format is told from the content; an open file; or a pandas or Polars frame.
+    problem
+        The network that the plan is for. A plan that states another unit is converted to the
+        problem's, and columns from the problem's table of links are passed over in silence.
     sheet, encoding, decimal, columns
         For a file that is ambiguous without them; see `read`.
 
     Returns
     -------
     dict
-        Each link's frequency, by label. Labels from a table are text; `evaluate` and the
-        solvers match ``"7"`` to a link labelled ``7``.
+        Each link's frequency by label, or None where the cell is empty: the link is unserved.
+        Labels from a table are text; `evaluate` and the solvers match ``"7"`` to a link ``7``.
 
     Raises
     ------
     InputError
         If the file cannot be read as a plan. The message names the line.
     """
-    source = load(as_path(path), encoding, decimal)
-    with naming(source.path):
-        if not source.workbook:
-            Options(sheet=sheet).allow("a text file")
-            if is_cost259(source.text):
-                Options(columns=columns).allow("a COST 259 plan")
-                return {**read_cost259_plan(source)}
-            refuse_foreign(source, "a plan is a table of links and frequencies")
-            if documents.is_json(source):
-                source.note("format", "fapcore result")
-                return _from_json(source)
-        return read_plan_table(source, Options(sheet=sheet, columns=columns))
+    if problem is not None:
+        check_problem(problem)
+    choices, known = Choices.of(columns), list(details_of(problem) if problem else ())
+    if is_frame(path):
+        source = Source(Path("the frame"), decimal=decimal)
+        with naming(source.path):
+            Options(sheet=sheet).allow("a frame")
+            cells = {name: path[name].to_list() for name in path.columns}
+            plan: Plan = _from_grid(_grid_of(source, cells), choices, known)
+    else:
+        source = load(as_path(path), encoding, decimal)
+        with naming(source.path):
+            plan = _from_file(source, sheet, choices, known)
+    if choices is not columns:  # whoever made those has more tables to read
+        with naming(source.path):
+            choices.refuse_unused()
+    return in_unit_of(problem, plan) if problem else plan
+
+
+def _grid_of(source: Source, columns: dict[str, list[Any]]) -> Grid:
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    words = [["" if x is None or x != x else str(x) for x in row] + [END] for row in rows]
+    return Grid.gather(source, words, sheet="plan")
+
+
+def _from_file(source: Source, sheet: str | None, choices: Choices, known: Collection[str]) -> Plan:
+    def is_header(row: list[str]) -> bool:
+        return LAYOUT.told(choices).is_header(row) or BY_CELL.told(choices).is_header(row)
+
+    if source.workbook:
+        return _from_grid(choose_sheet(source, sheet, ("plan",), is_header), choices, known)
+    Options(sheet=sheet).allow("a text file")
+    if is_cost259(source.text):
+        _refuse_columns(choices, "a COST 259 plan")
+        return {**read_cost259_plan(source)}
+    if properties := geojson_columns(source):
+        return _from_grid(_grid_of(source, properties), choices, known)
+    refuse_foreign(source, "a plan is a table of links and frequencies")
+    if documents.is_json(source):
+        _refuse_columns(choices, "a plan in JSON")
+        return read_result_plan(source)
+    return _from_grid(split_table(source, is_header, 2), choices, known)
+
+
+def _from_grid(grid: Grid, choices: Choices, known: Collection[str]) -> Plan:
+    if table := BY_CELL.told(choices).read(grid):
+        return read_by_cell(table, known)
+    return read_by_link(grid, LAYOUT.told(choices), known)
+
+
+def _refuse_columns(choices: Choices, format: str) -> None:
+    """Refuse the choices that no other table has taken, since this file has no columns."""
+    if not choices.used.issuperset(choices.all):
+        raise InputError(f"the columns option does not apply to {format}; leave it out")
 
 
 def check_plan_path(path: PathLike) -> None:
-    """Raise InputError, with the cause, unless a plan can be written to `path`."""
-    check_table_path(path, _SUFFIXES)
+    """Raise InputError, with the cause, unless `write_plan` can save at `path`."""
+    check_table_path(path, PLAIN_SUFFIXES)
 
 
-def write_plan(assignment: Mapping[Any, float | None], path: PathLike) -> None:
-    """Save a plan atomically as CSV, TSV, xlsx or JSON, by the suffix."""
-    _write(assignment, {}, as_path(path))
-
-
-def write_result(result: Solution, path: PathLike) -> None:
-    """Save a result's plan as a table or, for a .json path, all of the result."""
-    names = [field.name for field in fields(result) if field.name not in ("assignment", "problem")]
-    _write(result.assignment, {name: getattr(result, name) for name in names}, as_path(path))
-
-
-def _write(assignment: Mapping[Any, float | None], figures: dict[str, Any], path: Path) -> None:
-    with naming(path):
-        if output_suffix(path, _SUFFIXES) != ".json":
-            write_table(path, list(LAYOUT.names), assignment.items(), "plan")
-            return
-        members = {name: _figure(value) for name, value in figures.items()}
-        members["assignment"] = documents.as_json(list(assignment.items()))
-        save(path, documents.document_bytes(documents.RESULT, members))
-
-
-def _figure(value: Any) -> str:
-    if isinstance(value, tuple):
-        return documents.one_a_line([documents.as_json(item._asdict()) for item in value])
-    return documents.as_json(None if isinstance(value, float) and math.isinf(value) else value)
-
-
-def _from_json(source: Source) -> Plan:
-    rows = documents.read_document(source, documents.RESULT).get("assignment")
-    if not isinstance(rows, list) or not all(
-        isinstance(row, list) and len(row) == 2 and type(row[1]) in (int, float, type(None))
-        for row in rows
-    ):
-        raise InputError('"assignment" must be a list of [link, frequency] pairs')
-    frequencies = [frequency for _, frequency in rows]
-    as_floats([f for f in frequencies if f is not None], "frequency")
-    return dict(zip(as_labels(link for link, _ in rows), frequencies, strict=True))
+def write_plan(plan: Mapping[Any, float | None], path: PathLike) -> None:
+    """Save just the links and their frequencies, atomically, as CSV, TSV, xlsx or JSON."""
+    PlanWriter().write(dict(plan), path)
