@@ -20,6 +20,7 @@ from fapcore._model.frames import is_frame
 from fapcore._model.instance import check_problem
 from fapcore._model.labels import as_labels
 from fapcore._model.ticks import as_floats
+from fapcore._words import number
 
 
 def write_plan(
@@ -104,8 +105,8 @@ def read_result(path: Any, problem: Problem) -> Result:
     if now.hard_violations != result.hard_violations or not math.isclose(now.cost, result.cost):
         warnings.warn(
             f"{source.path}: the result was saved for another problem, or has been edited. It says "
-            f"cost {result.cost:g} with {result.hard_violations} hard violations, but its plan "
-            f"has cost {now.cost:g} with {now.hard_violations}",
+            f"cost {number(result.cost)} with {result.hard_violations} hard violations, but "
+            f"its plan has cost {number(now.cost)} with {now.hard_violations}",
             stacklevel=2,
         )
     return result

@@ -25,7 +25,12 @@ def result_html(result: Solution) -> str:
         _element("strong", ": ".join(filter(None, [problem.name, words.size(problem)]))),
         _element("p", words.verdict(result.clean, result.hard_violations, result.objective)),
         _table(_element("th", name) + _element("td", value) for name, value in facts),
-        _table([_cells("th", columns), *(_cells("td", row) for row in zip(*columns.values(), strict=True))]),
+        _table(
+            [
+                _cells("th", columns),
+                *(_cells("td", row) for row in zip(*columns.values(), strict=True)),
+            ]
+        ),
         _element("p", f"and {words.counted(more, 'more link')}: see to_frame()") if more else "",
     ]
     return f'<div class="{_NO_MATHS}">{"".join(parts)}</div>'

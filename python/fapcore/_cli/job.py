@@ -26,6 +26,7 @@ _STANDARD_OUTPUT = (Path("-"), Path("/dev/stdout"))
 _FIGURES = (
     *("cost", "hard_violations", "span", "order", "clean", "optimal", "lower_bound", "gap"),
     *("objective", "method", "seed", "stop_reason", "runtime", "iterations"),
+    *("served", "unserved", "upper_bound", "proof"),
 )
 
 

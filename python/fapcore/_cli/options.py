@@ -56,7 +56,12 @@ limits = together(
 )
 
 searching = together(
-    option("-o --output", PATH, "FILE", "The plan: CSV, TSV, xlsx, JSON or GeoJSON. By default printed."),
+    option(
+        "-o --output",
+        PATH,
+        "FILE",
+        "The plan: CSV, TSV, xlsx, JSON or GeoJSON. By default printed.",
+    ),
     click.option("--details", is_flag=True, help="Add the links table's own columns to the plan."),
     click.option("--by-cell", is_flag=True, help="Put a cell's carriers on one row of the plan."),
     report,

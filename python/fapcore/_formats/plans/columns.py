@@ -75,7 +75,9 @@ def _by_cell(columns: PlanColumns) -> PlanColumns:
     details["demand"] = [None if cell in lone else len(rows) for cell, rows in rows_of.items()]
     given = columns.frequencies["frequency"]
     frequencies: Columns = {
-        f"frequency {k + 1}": [given[rows[k]] if k < len(rows) else None for rows in rows_of.values()]
+        f"frequency {k + 1}": [
+            given[rows[k]] if k < len(rows) else None for rows in rows_of.values()
+        ]
         for k in range(max(map(len, rows_of.values())))
     }
     return PlanColumns(list(rows_of), details, frequencies, columns.unit)

@@ -8,6 +8,7 @@ from collections.abc import Collection
 import numpy as np
 
 from fapcore._formats.plans.stated import StatedPlan, plan_of
+from fapcore._formats.plans.stated import in_unit_of as in_unit_of
 from fapcore._model.labels import as_labels
 from fapcore._tables import vocabulary
 from fapcore._tables.grid import Column, Grid
@@ -51,7 +52,9 @@ def read_by_link(grid: Grid, layout: Layout, known: Collection[str]) -> StatedPl
     plan = plan_of(links, values[: len(links)])
     plan.unit = measured.usual_unit()
     if table and (channels := _channel_column(table)):
-        plan.channels = plan_of(links, channels[: len(links)].numbers("channel", np.nan, signed=True))
+        plan.channels = plan_of(
+            links, channels[: len(links)].numbers("channel", np.nan, signed=True)
+        )
     return plan
 
 

@@ -92,6 +92,8 @@ def writer_for(problem: Instance | None, details: bool, by_cell: bool) -> PlanWr
     if details and problem is None:
         raise InputError("the details come from the problem; give it too")
     if details and problem and not details_of(problem):
-        message = "the network has no table of links with further columns, so the plan has no details"
+        message = (
+            "the network has no table of links with further columns, so the plan has no details"
+        )
         warnings.warn(message, stacklevel=3)
     return PlanWriter(problem, details, by_cell)
