@@ -1,0 +1,1 @@
+"""Proofs, by exact engines that run in a child process beside the search."""

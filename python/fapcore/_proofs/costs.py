@@ -1,0 +1,146 @@
+"""Bounds on cost, and on what can be served: three ways, which share the engine's time."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fapcore._model.arrays import Arrays
+from fapcore._proofs import toulbar2
+from fapcore._proofs.carving import Carver
+from fapcore._proofs.ledger import Component, Ledger
+from fapcore._proofs.levels import by_levels
+from fapcore._proofs.line import Line, Setback, best_plan
+from fapcore._proofs.tables import CostTables, InterferenceTables, Scope, ServingTables
+
+_MOST_CELLS = 30_000_000  # in the tables of one search: about 1 GB in toulbar2
+_QUICK_CELLS = 2_000_000  # up to which virtual arc consistency takes about a second at most
+_FIRST_BACKTRACKS = 100
+_MORE_BACKTRACKS = 4  # times as many in each new search, which starts afresh
+_MOST_BACKTRACKS = 2**62
+_USABLE_TIME = 0.8  # of what is left, for a search whose bound comes only when it ends
+_FIRST_PART = 4  # variables
+_PART_GROWTH = 1.2  # a part's time doubles with every variable or two
+_LARGEST_PART = 0.6  # of a component: beyond that, the whole is as quick
+_PART_BACKTRACKS = 20_000
+_LEADING_SHARE = 4  # times the others' time goes to the way that last raised the bound
+
+Steps = Iterator[None]
+
+
+@dataclass
+class _Way:
+    steps: Steps
+    seconds: float = 0
+
+
+def bound_cost(arrays: Arrays, line: Line) -> None:
+    best_plan(line)
+    ledger = Ledger(InterferenceTables(arrays), line)
+    _share_time(ledger, [*_toulbar2_ways(ledger), by_levels(arrays, ledger)])
+
+
+def bound_served(arrays: Arrays, line: Line) -> None:
+    best_plan(line)
+    ledger = Ledger(ServingTables(arrays), line)
+    _share_time(ledger, _toulbar2_ways(ledger))
+
+
+def _toulbar2_ways(ledger: Ledger) -> list[Steps]:
+    if not toulbar2.is_installed():
+        ledger.line.tell(Setback("pytoulbar2, which bounds costs, is not installed"))
+        return []
+    if count := ledger.tables.left_out:
+        ledger.line.tell(Setback(f"{count:,} cost tables would be too large, and are left out"))
+    return [_by_wholes(ledger), _by_parts(ledger)]
+
+
+def _share_time(ledger: Ledger, all_steps: list[Steps]) -> None:
+    ways, leader = [_Way(steps) for steps in all_steps], None
+    while ways and not ledger.is_settled:
+        way = min(ways, key=lambda w: w.seconds / (_LEADING_SHARE if w is leader else 1))
+        started, before = time.monotonic(), ledger.bound
+        if next(way.steps, StopIteration) is StopIteration:
+            ways.remove(way)
+        way.seconds += time.monotonic() - started
+        leader = way if ledger.bound > before else leader
+        ledger.refresh()
+
+
+def _by_wholes(ledger: Ledger) -> Steps:
+    """Search each component for a better plan, with ever more backtracks."""
+    backtracks = _FIRST_BACKTRACKS
+    while components := [c for c in ledger.open_components() if c.cells <= _MOST_CELLS]:
+        seconds = 0.0
+        for component in components:
+            started = time.monotonic()
+            if backtracks == _FIRST_BACKTRACKS and component.cells > _QUICK_CELLS:
+                _search_whole(ledger, component, backtracks, virtual=False)
+            _search_whole(ledger, component, backtracks, virtual=True)
+            seconds += time.monotonic() - started
+            yield
+        affordable = _USABLE_TIME * ledger.line.seconds_left() / max(seconds, 1e-3)
+        growth = min(_MORE_BACKTRACKS, affordable) if affordable > 1 else _MORE_BACKTRACKS
+        backtracks = min(math.ceil(backtracks * growth), _MOST_BACKTRACKS)
+
+
+def _search_whole(ledger: Ledger, component: Component, backtracks: int, *, virtual: bool) -> None:
+    ceiling = ledger.ceiling(component.scopes)
+    if component.is_solved or ceiling <= component.bound:
+        return
+    outcome = toulbar2.minimise(
+        ledger.tables, component.scopes, ceiling, backtracks, virtual=virtual
+    )
+    component.is_solved = outcome.is_complete
+    ledger.refresh()
+    if outcome.values:
+        ledger.offer(outcome.values)
+    links = _links_in(ledger.tables, component.scopes)
+    where = "the whole network" if len(ledger.components) == 1 else f"a piece of {links:,} links"
+    ledger.raise_component(component, outcome.bound, f"{toulbar2.SOLVER}, on {where}")
+
+
+def _by_parts(ledger: Ledger) -> Steps:
+    """Add up the least costs of ever larger parts."""
+    carvers: dict[Component, Carver] = {}
+    known: dict[tuple[Scope, ...], int] = {}
+    size = _FIRST_PART
+    while components := [
+        c for c in ledger.open_components() if size <= _LARGEST_PART * c.variables
+    ]:
+        for component in components:
+            if component not in carvers:
+                carvers[component] = Carver(ledger, component)
+            yield from _sum_parts(ledger, component, carvers[component].parts(size), known)
+        size = math.ceil(size * _PART_GROWTH)
+        yield
+
+
+def _sum_parts(
+    ledger: Ledger,
+    component: Component,
+    parts: Iterator[list[Scope]],
+    known: dict[tuple[Scope, ...], int],
+) -> Steps:
+    total = counted = largest = 0
+    for part in parts:
+        key, ceiling = tuple(part), ledger.ceiling(part)
+        if not ceiling or sum(map(ledger.tables.cells, part)) > _MOST_CELLS:
+            continue
+        if key not in known:
+            known[key] = toulbar2.minimise(
+                ledger.tables, part, ceiling, _PART_BACKTRACKS, virtual=False
+            ).bound
+        if known[key]:
+            total, counted = total + known[key], counted + 1
+            largest = max(largest, _links_in(ledger.tables, part))
+            where = f"{counted:,} parts of up to" if counted > 1 else "a part of"
+            proof = f"{toulbar2.SOLVER}, on {where} {largest:,} links"
+            ledger.raise_component(component, total, proof)
+        yield
+
+
+def _links_in(tables: CostTables, scopes: list[Scope]) -> int:
+    return sum(len(tables.members[var]) for var in {var for scope in scopes for var in scope})
