@@ -76,7 +76,7 @@ cdef class Repair(Kernel):
         cdef int i
         if best.delta >= 0 and active(self.surcharges):
             best.var = self.conflicts[below(&self.state.stream, self.num_conflicts)]
-            # Only pairs take a surcharge: a variable that pays for none moves on.
+            # Only constraints on two links take a surcharge: a variable that breaks none moves on.
             if self.surcharges.weigh(best.var, &self.delta[0]):
                 if self.surcharges.fade():
                     for i in range(self.num_conflicts):

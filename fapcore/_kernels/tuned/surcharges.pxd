@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uintptr_t
 
 from fapcore._kernels.state.state cimport State
 
@@ -11,6 +11,7 @@ cdef class Surcharges:
     cdef int32_t[::1] slot, owner, arc_of, charged
     cdef int count, reserved
     cdef double[::1] load
+    cdef const uintptr_t[::1] couplings  # the addresses of the state's `Weighted` effects
 
     cdef bint weigh(self, int var, int64_t* cached) noexcept nogil
     cdef bint fade(self) noexcept nogil

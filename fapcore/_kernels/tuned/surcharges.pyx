@@ -3,6 +3,7 @@
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
 
+from fapcore._kernels.families.coupling cimport Side, Span, Weighted
 from fapcore._kernels.state.random cimport uniform
 from fapcore._kernels.state.rows cimport Arc, price
 from fapcore._kernels.state.state cimport State, far_tick, tick
@@ -10,6 +11,11 @@ from fapcore._kernels.state.state cimport State, far_tick, tick
 import numpy as np
 
 from fapcore._kernels.state.network import ARC
+
+cdef double KEPT = 0.9  # of a surcharge at each decay: it outlasts some tens of them
+cdef double NEGLIGIBLE = 1.0 / 16  # of one weighing; less is not worth the work of carrying it
+cdef enum:
+    CHEAP_DECAY = 2000  # surcharges. A decay visits them all, so with more it waits longer
 
 
 @cython.final
@@ -22,7 +28,8 @@ cdef class Surcharges:
 
     Surcharges are arcs of their own, in `state.extra`: the network stays shared, and a move pays
     only for the terms that carry one. A link gets its range there at its first surcharge, so
-    the memory of a large, mostly clean network is never touched.
+    the memory of a large, mostly clean network is never touched. The constraints of a `Coupling`
+    take surcharges in the same way, and keep them in the state's `Weighted` effects.
     """
 
     def __init__(self, State state):
@@ -35,6 +42,10 @@ cdef class Surcharges:
         # of each term with a surcharge, and its link. load: the most that they add to a cell.
         self.slot, self.arc_of, self.charged, self.owner = np.zeros((4, arcs), np.int32)
         self.load = np.zeros(state.net.size)
+        couplings = [effect for effect in state.effects if isinstance(effect, Weighted)]
+        for weighted in couplings:
+            (<Weighted>weighted).prepare()
+        self.couplings = np.array([id(weighted) for weighted in couplings], np.uintp)
 
     cdef bint weigh(self, int var, int64_t* cached) noexcept nogil:
         """Surcharge the broken terms of `var`, and say whether it has any.
@@ -52,19 +63,23 @@ cdef class Surcharges:
                 cost = price(arc, here, far_tick(self.state, arc))
                 self.state.work += 2
                 if cost > 0:
-                    _add(self, link, i, self.boost * cost + self.flat + uniform(&self.state.stream))
+                    _add(self, link, i, _weighing(self, cost))
                     broken = True
                     if cached:
                         cached[var] = cached[arc.var] = INT64_MAX
+        for i in range(self.couplings.shape[0]):
+            broken |= _weigh_sides(self, <Weighted><void*>self.couplings[i], var, cached)
         self.since_decay += 1
         return broken
 
     cdef bint fade(self) noexcept nogil:
         """Decay the surcharges if that is due, and say whether it was."""
-        # A decay visits every surcharge, so in a large network it waits longer.
-        if self.since_decay < self.period * (1 + self.count // 2000):
+        cdef int count = self.count, i
+        for i in range(self.couplings.shape[0]):
+            count += (<Weighted><void*>self.couplings[i]).count
+        if self.since_decay < self.period * (1 + count // CHEAP_DECAY):
             return False
-        self.decay(0.9)
+        self.decay(KEPT)
         return True
 
     cdef void decay(self, double keep) noexcept nogil:
@@ -74,24 +89,79 @@ cdef class Surcharges:
         for i in range(self.count - 1, -1, -1):
             arc = self.charged[i]
             weight = self.state.extra[self.slot[arc] - 1].weight
-            kept = <int64_t>(weight * keep)
-            if 16.0 * kept < self.flat + self.boost * self.state.net.arcs[arc].weight:
-                kept = 0
+            kept = _decayed(self, weight, keep, self.state.net.arcs[arc].weight)
             _apply(self, self.owner[i], arc, kept - weight)
             if not kept:
                 self.count -= 1
                 self.charged[i], self.owner[i] = self.charged[self.count], self.owner[self.count]
         self.state.work += 4 * self.count
         self.state.surcharged = self.count > 0
+        for i in range(self.couplings.shape[0]):
+            _decay_sides(self, <Weighted><void*>self.couplings[i], keep)
         self.since_decay = 0
+
+
+cdef inline double _weighing(Surcharges self, int64_t cost) noexcept nogil:
+    """What to add to a constraint that costs `cost` now, with a fraction to round it at random."""
+    return self.boost * cost + self.flat + uniform(&self.state.stream)
+
+
+cdef inline int64_t _fitted(Surcharges self, int var, int other, double amount) noexcept nogil:
+    """As much of `amount` as the cells of two variables have room for."""
+    return <int64_t>min(amount, self.state.ceiling // 2 - max(self.load[var], self.load[other]))
+
+
+cdef inline int64_t _decayed(
+    Surcharges self, int64_t surcharge, double keep, int64_t weight
+) noexcept nogil:
+    cdef int64_t kept = <int64_t>(surcharge * keep)
+    return 0 if kept < NEGLIGIBLE * (self.flat + self.boost * weight) else kept
+
+
+cdef bint _weigh_sides(Surcharges self, Weighted weighted, int var, int64_t* cached) noexcept nogil:
+    """`weigh`, for the constraints of one coupling."""
+    cdef int value = self.state.value[var], i
+    cdef Span span = weighted.coupling.at_stake(self.state, var, value)
+    cdef const Side* side
+    cdef int64_t amount
+    cdef bint broken = False
+    self.state.work += 2 * (span.end - span.first)
+    for i in range(span.first, span.end):
+        side = &weighted.coupling.sides[i]
+        if weighted.coupling.breaks(self.state, i, value, self.state.value[side.var]):
+            amount = _fitted(self, var, side.var, _weighing(self, side.weight))
+            if amount > 0:
+                _apply_sides(self, weighted, i, amount)
+            broken = True
+            if cached:
+                cached[var] = cached[side.var] = INT64_MAX
+    return broken
+
+
+cdef void _decay_sides(Surcharges self, Weighted weighted, double keep) noexcept nogil:
+    cdef int i, side
+    cdef int64_t kept
+    for i in range(weighted.count - 1, -1, -1):
+        side = weighted.charged[i]
+        kept = _decayed(self, weighted.extra[side], keep, weighted.coupling.sides[side].weight)
+        _apply_sides(self, weighted, side, kept - weighted.extra[side])
+        if not kept:
+            weighted.count -= 1
+            weighted.charged[i] = weighted.charged[weighted.count]
+
+
+cdef void _apply_sides(Surcharges self, Weighted weighted, int side, int64_t amount) noexcept nogil:
+    weighted.add(self.state, side, amount)
+    self.load[weighted.coupling.sides[side].var] += amount
+    self.load[weighted.coupling.sides[weighted.coupling.twin[side]].var] += amount
 
 
 cdef void _add(Surcharges self, int link, int arc, double amount) noexcept nogil:
     """Surcharge an arc of `link`, and its twin, as far as the cells have room."""
     cdef int var = self.state.net.var_of[link], other = self.state.net.arcs[arc].var
-    amount = min(amount, self.state.ceiling // 2 - max(self.load[var], self.load[other]))
-    if amount >= 1:
-        _apply(self, link, arc, <int64_t>amount)
+    cdef int64_t fitted = _fitted(self, var, other, amount)
+    if fitted > 0:
+        _apply(self, link, arc, fitted)
 
 
 cdef void _apply(Surcharges self, int link, int arc, int64_t amount) noexcept nogil:

@@ -15,6 +15,10 @@ import numpy as np
 cdef enum:
     QUANTILE_BITS = 10
 
+# A variable's ease is the share of its latest visits, some 16 of them, at which it moved.
+cdef double EASE_RATE = 0.06
+cdef double LEAST_EASE = 0.001  # keeps the running mean clear of slow subnormal floats
+
 # Every decision waits for its exponential draw, and looking one up is far quicker.
 cdef double quantiles[1 << QUANTILE_BITS]
 for quantile in range(1 << QUANTILE_BITS):
@@ -79,8 +83,7 @@ cdef class Sweeps(Kernel):
     cdef void visit(self, int var) noexcept nogil:
         cdef int64_t rise = self.rise(<uint32_t>draw(&self.state.stream))
         cdef int value = pick_other(self.state, var, paid(self.state, var) + rise)
-        # The small constant keeps the running mean clear of slow subnormal floats.
-        self.ease[var] += 0.06 * ((value >= 0) + 0.001 - self.ease[var])
+        self.ease[var] += EASE_RATE * ((value >= 0) + LEAST_EASE - self.ease[var])
         self.resting[var] = self.rest * self.ease[var] * self.ease[var] - 1
         if value >= 0:
             step_to(self.state, var, value)

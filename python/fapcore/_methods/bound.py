@@ -8,7 +8,9 @@ from fapcore._bounds.lower import find_bounds
 from fapcore._control.budget import Budget
 
 _QUICK = 1_500_000  # work: a few milliseconds
-_SECONDS_PER_CONSTRAINT = 5e-7
+_WORK_PER_CONSTRAINT = 10  # on top of that, so that a large network is at least looked through
+_SECONDS_PER_CONSTRAINT = 5e-7  # of the preparation, which cannot be cut short
+_MOST_SHARE = 0.1  # of the time left
 
 
 def raise_cost_bound(budget: Budget) -> None:
@@ -16,6 +18,7 @@ def raise_cost_bound(budget: Budget) -> None:
     run, problem = budget.meter.run, budget.meter.compiled.problem
     if run.objective != "interference" or budget.halted:
         return
-    if 10 * _SECONDS_PER_CONSTRAINT * problem.num_constraints < budget.deadline - time.monotonic():
-        run.lower_bound = find_bounds(problem, _QUICK + 10 * problem.num_constraints).cost
+    constraints, time_left = problem.num_constraints, budget.deadline - time.monotonic()
+    if _SECONDS_PER_CONSTRAINT * constraints < _MOST_SHARE * time_left:
+        run.lower_bound = find_bounds(problem, _QUICK + _WORK_PER_CONSTRAINT * constraints).cost
         run.conclude()

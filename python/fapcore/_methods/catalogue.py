@@ -24,6 +24,7 @@ from fapcore._kernels.published.greedy import Greedy
 from fapcore._methods.bound import raise_cost_bound
 from fapcore._methods.classic import ClassicAnnealing, ClassicTabu
 from fapcore._methods.divide import Recipe, Search, divide_and_conquer, first_plan, seed_plan
+from fapcore._methods.residue_search import ResiduesFirst, has_residues
 from fapcore._model.instance import Instance
 from fapcore._search.parts import ALL_PARTS, ANNEALING_PARTS, AUTO_PARTS, TABU_PARTS
 from fapcore._search.tuned import Tuned
@@ -46,6 +47,17 @@ METHODS: dict[str, type | None] = {
 }
 _PHASES = {"dcts": ("ts", "ts"), "dcsa": ("sa", "sa"), "hybrid": ("ts", "sa")}
 _TUNED_GREEDY = GreedyParams("separation")  # "co_site" would need to know the units
+
+# With no limit, a tuned search gets the work of so many sweeps over all variables. The first is
+# enough for most networks, and the second for a sensible plan on the very largest.
+_AMPLE_SWEEPS, _FEWEST_SWEEPS = 40_000, 200
+_LEAST_WORK, _PATIENT_WORK = 5e7, 2.5e9  # a twentieth of a second, and a few seconds
+
+# Shares of what is left. The bands only seed the global phase, which makes the plan.
+_LOCAL_SHARE = 0.1
+_LOCAL_SHARE_BEFORE_RESIDUES = 0.001  # the search of the residues keeps little of the seed
+_GLOBAL_SHARE = 0.99
+_REPEATED_GLOBAL_SHARE = 0.5  # so that there is time for the next round
 
 
 @dataclass(frozen=True)
@@ -75,28 +87,35 @@ class Method:
         return False
 
     def compile(self, problem: Instance, run: Run) -> CompiledProblem:
-        """The model, if this machine has the memory. An executor's workers use their own."""
+        """The compiled problem, if there is memory for it. An executor's workers use their own."""
         return CompiledProblem(problem, run.workers if self.team is cooperate else 1)
 
     def default_work(self, compiled: CompiledProblem) -> float:
         """What to spend when the caller sets no limit: a few seconds, or more if very large."""
+        if not self.open_ended:
+            return math.inf
         sweep = compiled.network.sweep_work
-        return max(min(40_000 * sweep, 2.5e9), 200 * sweep, 5e7) if self.open_ended else math.inf
+        ample = min(_AMPLE_SWEEPS * sweep, _PATIENT_WORK)
+        return max(ample, _FEWEST_SWEEPS * sweep, _LEAST_WORK)
 
     def run(self, budget: Budget) -> None:
-        if self.name in _PHASES:
-            local, overall = map(self._search, _PHASES[self.name])
-            divide_and_conquer(self._recipe(), local, overall, budget)
-        elif self.name in ("auto", "sa", "ts"):
-            search = self._search(self.name)
-            if self.name == "auto":
-                state, _ = seed_plan(self._recipe(), search, budget)
-            else:
-                state, _ = first_plan(self._recipe(), budget)
-            with budget.meter.run.stage("global phase"):
-                search.search_all(state, budget)
-        else:
+        if self.name not in ("auto", "sa", "ts", *_PHASES):
             self._run_basic(budget)
+            return
+        local, overall = map(self._search, _PHASES.get(self.name, [self.name] * 2))
+        recipe = self._recipe()
+        if isinstance(overall, Tuned) and has_residues(budget.meter.compiled):
+            overall = ResiduesFirst(overall)
+            recipe = replace(recipe, local_share=_LOCAL_SHARE_BEFORE_RESIDUES)
+        if self.name in _PHASES:
+            divide_and_conquer(recipe, local, overall, budget)
+            return
+        if self.name == "auto":
+            state, _ = seed_plan(recipe, local, budget)
+        else:
+            state, _ = first_plan(recipe, budget)
+        with budget.meter.run.stage("global phase"):
+            overall.search_all(state, budget)
 
     def _search(self, kind: str) -> Search:
         params: object = self.params
@@ -123,7 +142,8 @@ class Method:
         )
         if not self.open_ended:
             return recipe
-        return replace(recipe, local_share=0.1, global_share=0.5 if params.repeat else 0.99)
+        global_share = _REPEATED_GLOBAL_SHARE if params.repeat else _GLOBAL_SHARE
+        return replace(recipe, local_share=_LOCAL_SHARE, global_share=global_share)
 
     def _run_basic(self, budget: Budget) -> None:
         run, compiled = budget.meter.run, budget.meter.compiled
