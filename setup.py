@@ -33,7 +33,7 @@ extensions = [
         name,
         [source.as_posix()],
         include_dirs=sorted({header.parent.as_posix() for header in headers}),
-        depends=[header.as_posix() for header in headers],
+        depends=[h.as_posix() for h in headers if h.parent in (KERNELS / "state", source.parent)],
         extra_compile_args=flags,
         extra_link_args=SANITIZERS if CHECKED else [],
     )
