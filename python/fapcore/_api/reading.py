@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import partial
+from typing import IO, Any
 
 from fapcore._api.problem import Problem, as_problem
 from fapcore._errors import InputError, check_choice
-from fapcore._files.source import PathLike, as_path, load, naming
+from fapcore._files.source import PathLike, load, naming, path_of
 from fapcore._formats.options import Options
 from fapcore._formats.reading import FORMATS, read_instance
 from fapcore._tables.choices import Choices
 
 
 def read(
-    path: PathLike,
+    path: PathLike | IO[Any],
     channels: int | None = None,
     frequencies: Iterable[float] | PathLike | None = None,
     demands: bool = False,
@@ -27,13 +28,18 @@ def read(
     columns: Mapping[str, str] | str | None = None,
     values: str | None = None,
     marks: float | None = None,
+    links: Any = None,
+    rules: Any = None,
+    interference: Any = None,
+    neighbours: Any = None,
+    noise: Any = None,
 ) -> Problem:
-    """Read a problem from a file, gzipped or not, or from a CALMA folder.
+    """Read a problem from a file, gzipped or not, or from a folder.
 
     Parameters
     ----------
     path
-        The file or folder.
+        The file, which may be open already, or a folder: of a network's tables, or of CALMA files.
     channels
         Offer the channels 1 to `channels`.
     frequencies
@@ -46,8 +52,9 @@ def read(
         What a broken separation costs: ``"shortfall"``, ``"count"``, ``"weighted"`` or
         ``"relative"``. By default the count for a matrix, and otherwise the shortfall.
     format
-        ``"table"``, ``"matrix"``, ``"tactical"``, ``"dimacs"``, ``"fixed-spectrum"``,
-        ``"calma"``, ``"cost259"`` or ``"native"``. By default it is told from the content.
+        ``"network"``, ``"table"``, ``"matrix"``, ``"tactical"``, ``"dimacs"``,
+        ``"fixed-spectrum"``, ``"calma"``, ``"cost259"`` or ``"native"``. By default it is
+        told from the content.
     sheet
         The sheet of a workbook that holds the constraints, where several might.
     encoding
@@ -62,6 +69,9 @@ def read(
         What a matrix holds: ``"separation"`` or ``"interference"``.
     marks
         The separation that an X in a matrix stands for; 0 for none.
+    links, rules, interference, neighbours, noise
+        Further tables of a network: files, sheets of the same workbook, or anything that
+        `Problem.from_tables` takes. Each replaces the folder's or workbook's own.
 
     Returns
     -------
@@ -75,17 +85,18 @@ def read(
         If the file cannot be read, or an option does not apply to its format. The message
         names the file, the line, and what to do.
     """
-    file = as_path(path)
+    file = path_of(path)
     if format is not None:
         check_choice("format", format, FORMATS)
     if demands is not True and demands is not False:
         raise InputError(f"demands must be True or False, not {demands!r}")
     choices = Choices.of(columns)
     options = Options(
-        channels, frequencies, demands or None, penalty, sheet, choices, values, marks
+        *(channels, frequencies, demands or None, penalty, sheet, choices, values, marks),
+        *(links, rules, interference, neighbours, noise),
     )
     opened = partial(load, encoding=encoding, decimal=decimal)
-    instance = read_instance(file, options, format, opened)
+    instance = read_instance(path, options, format, opened)
     if not isinstance(columns, Choices):  # the command line's, which may yet read a plan
         with naming(file):
             choices.refuse_unused()

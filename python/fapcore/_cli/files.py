@@ -13,6 +13,8 @@ from fapcore._errors import InputError
 from fapcore._files.atomic import is_stream
 from fapcore._files.source import naming
 from fapcore._formats import calma
+from fapcore._formats.network.gathering import table_files
+from fapcore._formats.options import TABLE_OPTIONS
 from fapcore._formats.plans.table import LAYOUT as PLAN
 from fapcore._formats.plans.table import in_unit_of
 from fapcore._formats.tactical import frequency_file
@@ -35,6 +37,11 @@ class Reader:
     columns: Choices
     values: str | None
     marks: float | None
+    links: str | None
+    rules: str | None
+    interference: str | None
+    neighbours: str | None
+    noise: str | None
 
     @classmethod
     def take(cls, options: dict[str, Any]) -> Reader:
@@ -75,12 +82,13 @@ class Reader:
 
     def files(self, *instances: Path) -> Iterator[Path]:
         """Every file that these instances, which have been read, consist of."""
-        if self.frequencies:
-            yield Path(self.frequencies)
+        named = [getattr(self, name) for name in ("frequencies", *TABLE_OPTIONS)]
+        yield from map(Path, filter(None, named))
         for instance in instances:
             yield instance
             if instance.is_dir() or calma.is_part(instance):
                 yield from calma.instance_files(instance).values()
+                yield from table_files(instance).values()
             elif beside := frequency_file(instance):
                 yield beside
 

@@ -11,6 +11,11 @@ from fapcore._model.penalties import PENALTIES
 reading = together(
     option("--channels", int, "K", "Offer the channels 1 to K."),
     option("--frequencies", str, "SOURCE", "Offer those of a file, a sheet or LOW:HIGH:STEP[kHz]."),
+    option("--links", str, "TABLE", "The links: link, site, group, lat, lon, demand, ..."),
+    option("--rules", str, "TABLE", "Rules: type, among, group, within, separation, weight, ..."),
+    option("--interference", str, "TABLE", "Interference: link, interferer, co, adj; or a matrix."),
+    option("--neighbours", str, "TABLE", "A neighbour list: link_a, link_b."),
+    option("--noise", str, "TABLE", "Prices for being on a frequency: frequency, weight, link."),
     click.option("--demands", is_flag=True, help="Give each DIMACS cell its demand of carriers."),
     choice("--penalty", tuple(PENALTIES), "What a broken separation costs"),
     choice("--format", FORMATS, "The format, if not told from the content"),

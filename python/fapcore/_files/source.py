@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from io import BufferedReader
+from io import BytesIO
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from fapcore._errors import InputError, check_choice
 
@@ -31,6 +31,8 @@ _MARKS = {  # UTF-32 first, since its mark begins with UTF-16's
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BINARY_GRAPH = re.compile(rb"\d{1,9}\r?\n(?:(?:c[^\n]*)?\n)*p[ \t]+(?:edges?|col)[ \t]")
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_PDF_HEAD = 1024  # bytes within which a PDF document names itself
 ZIP_SIGNATURE, OLE_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 # A word that cannot be read holds a lone surrogate. It is then no number and no label, so it is
@@ -163,12 +165,32 @@ def files_in(folder: Path) -> list[Path]:
         return []
 
 
-def load(path: Path, encoding: str | None = None, decimal: str | None = None) -> Source:
-    """Read a file, gzipped or not."""
+def is_open_file(file: object) -> bool:
+    """Whether `file` is a stream to read from, of text or of bytes."""
+    return callable(getattr(file, "read", None))
+
+
+def path_of(file: object) -> Path:
+    """The path of a file, or the name of an open one."""
+    if not is_open_file(file):
+        return as_path(file)
+    name = getattr(file, "name", None)
+    return Path(name if isinstance(name, str) and name and "\0" not in name else "<stream>")
+
+
+def load(file: Any, encoding: str | None = None, decimal: str | None = None) -> Source:
+    """Read a file, gzipped or not, by its path or from where it is open."""
+    path = path_of(file)
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
     with naming(path):
-        data = _read_bytes(path)
+        data, is_decoded = _read_open(file) if is_open_file(file) else (_read_bytes(path), False)
+        if is_decoded and encoding is not None:
+            raise InputError("the encoding option does not apply to a file that is open as text")
+        if data[:_PDF_HEAD].lstrip().startswith(b"%PDF-"):
+            raise InputError(
+                "this is a PDF document, which is not read; save its table as CSV or xlsx"
+            )
         if data.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)):
             if encoding is not None:
                 raise InputError("the encoding option does not apply to a workbook; leave it out")
@@ -193,30 +215,50 @@ def check_inflation(packed: int, inflated: int) -> None:
 
 
 def _read_bytes(path: Path) -> bytes:
+    with _reporting(), path.open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        check_inflation(size, size)
+        if file.peek(2).startswith(_GZIP_SIGNATURE):
+            return _inflate(file)
+        return file.read() if size else _read_stream(file)
+
+
+def _read_open(file: Any) -> tuple[bytes, bool]:
+    """The rest of an open file, and whether it came as text, which is then in UTF-8."""
+    with _reporting():
+        try:
+            is_text = isinstance(file.read(0), str)
+            data = _read_stream(file)
+        except UnicodeError as error:
+            raise InputError(f"cannot decode the file ({error}); open it as bytes") from None
+        except InputError:
+            raise
+        except ValueError as error:  # it is closed, or open for writing
+            raise InputError(f"cannot read the file: {error}") from None
+        return _inflate(BytesIO(data)) if data.startswith(_GZIP_SIGNATURE) else data, is_text
+
+
+@contextmanager
+def _reporting() -> Iterator[None]:
     try:
-        with path.open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            check_inflation(size, size)
-            if file.peek(2)[:2] == b"\x1f\x8b":
-                return _inflate(file)
-            return file.read() if size else _read_stream(file)
+        yield
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(
             f"the gzip data is cut short or damaged ({error}); copy it again"
         ) from None
     except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror}") from None
+        raise InputError(f"cannot read the file: {error.strerror or error}") from None
 
 
-def _read_stream(file: BufferedReader) -> bytes:
+def _read_stream(file: IO[Any]) -> bytes:
     data = bytearray()
     while piece := file.read(2**20):
-        data += piece
+        data += piece.encode(errors="surrogateescape") if isinstance(piece, str) else piece
         check_inflation(len(data), len(data))
     return bytes(data)
 
 
-def _inflate(file: BufferedReader) -> bytes:
+def _inflate(file: IO[Any]) -> bytes:
     pieces, size = [], 0
     with gzip.GzipFile(fileobj=file) as stream:
         while piece := stream.read(2**20):

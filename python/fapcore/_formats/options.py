@@ -8,6 +8,8 @@ from typing import Any
 from fapcore._errors import InputError
 from fapcore._model.penalties import Kind, penalty_kind
 
+TABLE_OPTIONS = ("links", "rules", "interference", "neighbours", "noise")
+
 
 @dataclass(frozen=True)
 class Options:
@@ -21,6 +23,16 @@ class Options:
     columns: Any = None
     values: str | None = None
     marks: float | None = None
+    links: Any = None
+    rules: Any = None
+    interference: Any = None
+    neighbours: Any = None
+    noise: Any = None
+
+    @property
+    def names_tables(self) -> bool:
+        """Whether any of a network's tables is given."""
+        return any(getattr(self, name) is not None for name in TABLE_OPTIONS)
 
     def allow(self, format: str, *names: str) -> None:
         """Refuse any option but `names`, so that none is ignored in silence.

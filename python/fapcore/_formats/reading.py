@@ -2,57 +2,69 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from fapcore._errors import InputError
 from fapcore._files.source import (
     Source,
     is_folder,
+    is_open_file,
     naming,
+    path_of,
     suffix_of,
     unzipped_name,
 )
 from fapcore._formats import calma
-from fapcore._formats.constraints import reader as table
+from fapcore._formats.constraints.layout import LAYOUT, resembles_header
+from fapcore._formats.constraints.reader import read_table
 from fapcore._formats.frequencies.offered import frequency_sheet
-from fapcore._formats.matrix.reader import is_matrix, read_matrix
+from fapcore._formats.matrix.frame import is_matrix
+from fapcore._formats.matrix.reader import read_matrix
+from fapcore._formats.network import gathering
+from fapcore._formats.network.gathering import Gathered, Opener
+from fapcore._formats.network.reader import read_network
+from fapcore._formats.network.telling import network_table
 from fapcore._formats.options import Options
 from fapcore._formats.tactical import frequency_file, read_tactical
 from fapcore._formats.text_formats import TEXT_READERS, text_reader
-from fapcore._model.instance import Instance
+from fapcore._model.instance import Instance, arrays_of
+from fapcore._tables import workbook
 from fapcore._tables.grid import Grid
 from fapcore._tables.headers import Layout
+from fapcore._tables.matrix_words import labels_a_matrix
 from fapcore._tables.measures import unit_of
 from fapcore._tables.split import find_row, split_table
 from fapcore._tables.units import CHANNELS
-from fapcore._tables.workbook import choose_sheet
 
-_GRID_READERS = {"table": table.read_table, "matrix": read_matrix, "tactical": read_tactical}
-FORMATS = (*_GRID_READERS, *TEXT_READERS, "calma")
+_GRID_READERS = {"table": read_table, "matrix": read_matrix, "tactical": read_tactical}
+FORMATS = ("network", *_GRID_READERS, *TEXT_READERS, "calma")
 _NOTE_ORDER = ("format", "sheets", "columns", "frequencies", "unit")
 
 
-def read_instance(
-    file: Path, options: Options, format: str | None, opened: Callable[[Path], Source]
-) -> Instance:
-    """The problem in a file or a folder, whose files `opened` loads."""
+def read_instance(given: Any, options: Options, format: str | None, opened: Opener) -> Instance:
+    """The problem in a file, open or not, or in a folder. `opened` loads files."""
+    file = path_of(given)
     with naming(file):
-        if is_folder(file) or format == "calma" or (format is None and calma.is_part(file)):
-            source = Source(file, notes={"format": "CALMA"})
-            problem = calma.read_calma(file, options, opened)
+        found = None if is_open_file(given) else _read_several_files(file, options, format, opened)
+        if found:
+            problem, source = found
         else:
-            source = opened(file)
-            problem = _read_source(source, options, format)
-    if not problem.num_constraints:
-        source.warn("the network has no constraints between links, so no plan has interference")
+            source = opened(given)
+            problem = _read_source(source, options, format, opened)
     name = file.resolve().name if is_folder(file) else unzipped_name(file).stem
-    return _described(problem, name, source)
+    return described(problem, name, source)
 
 
-def _described(problem: Instance, name: str, source: Source) -> Instance:
+def described(problem: Instance, name: str, source: Source) -> Instance:
     """The problem with its name, its unit and the notes on how it was read."""
+    if not problem.num_constraints:
+        lacks_rules = source.notes.get("format") == "network" and arrays_of(problem).num_links > 1
+        source.warn(
+            "the network has no constraints between links, so no plan has interference"
+            + "; add rules, interference or neighbours, as with --rules rules.csv" * lacks_rules
+        )
     unit = unit_of(source)
     notes = {what: source.notes[what] for what in _NOTE_ORDER if what in source.notes}
     # Nobody holds the problem yet, and a copy would be validated all over again.
@@ -62,20 +74,47 @@ def _described(problem: Instance, name: str, source: Source) -> Instance:
     return problem
 
 
-def _read_source(source: Source, options: Options, format: str | None) -> Instance:
-    layout = table.LAYOUT.told(options.columns)
+def _read_several_files(
+    file: Path, options: Options, format: str | None, opened: Opener
+) -> tuple[Instance, Source] | None:
+    """The problem in a folder, or the one that `file` is a part of; None for any other file."""
+    is_calma = format == "calma" or (format is None and calma.is_part(file))
+    if not is_calma and is_folder(file) and gathering.table_files(file):
+        gathered = gathering.from_folder(file, options, opened)
+        return read_network(gathered), gathered.source
+    if is_folder(file) and not calma.instance_files(file):
+        raise InputError(
+            "there is no links.csv and no var.txt; a folder holds a network's tables, such as "
+            "links.csv and rules.csv, or a CALMA instance, and any other format is read from its "
+            "file"
+        )
+    if is_calma or is_folder(file):
+        return calma.read_calma(file, options, opened), Source(file, notes={"format": "CALMA"})
+    return None
+
+
+def _read_source(source: Source, options: Options, format: str | None, opened: Opener) -> Instance:
+    layout, may_be_network = LAYOUT.told(options.columns), format in (None, "network")
     if source.workbook:
         if format in TEXT_READERS:
             raise InputError(f"a workbook holds a table or a matrix, not the {format} format")
+        if may_be_network and gathering.is_network_book(source, options):
+            return read_network(gathering.from_workbook(source, options, opened))
         usual, besides = ("constraints", "matrix"), frequency_sheet(source, options)
-        grid = choose_sheet(source, options.sheet, usual, layout.is_header, besides)
+        grid = workbook.choose_sheet(source, options.sheet, usual, layout.is_header, besides)
     else:
         Options(sheet=options.sheet).allow("a text file")
         if reader := text_reader(source, format):
             return reader(source, options)
-        grid = split_table(source, partial(table.resembles_header, layout=layout), 3)
+        grid = split_table(source, partial(resembles_header, layout=layout), 3)
     if not len(grid):
         raise grid.error("there is nothing but comments and empty rows; export the file again")
+    is_expected = format == "network" or options.names_tables
+    if may_be_network and (table := network_table(grid, options, is_expected)):
+        gathered = Gathered(source, options, opened, dict([table]))
+        if sheet := workbook.named_sheet(source, workbook.FREQUENCY_SHEETS):
+            gathered.frequencies, gathered.is_whole = workbook.read_sheet(source, sheet), True
+        return read_network(gathered)
     format = format or _grid_format(grid, layout, options)
     source.note("format", format)
     return _GRID_READERS[format](grid, options)
@@ -85,16 +124,9 @@ def _grid_format(grid: Grid, layout: Layout, options: Options) -> str:
     if (options.values is not None or options.marks is not None) and is_matrix(grid):
         return "matrix"
     path = grid.source.path
-    top = find_row(grid, partial(table.resembles_header, layout=layout))
-    if top is not None and not _labels_a_matrix(grid, top):
+    top = find_row(grid, partial(resembles_header, layout=layout))
+    if top is not None and not labels_a_matrix(grid, top):
         return "table"
     if suffix_of(path) == ".ctr" or not is_matrix(grid):
         return "tactical"
     return "tactical" if (grid.width == 3).all() and frequency_file(path) else "matrix"
-
-
-def _labels_a_matrix(grid: Grid, top: int) -> bool:
-    """Whether a row such as "Separation,Site A,Site B" names the rows below, and no columns."""
-    across = grid.row(top)[1:]
-    down = grid[top + 1 : top + 1 + len(across)].column(0).texts()
-    return len(set(across) & set(down)) > 1

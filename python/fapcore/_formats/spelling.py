@@ -7,7 +7,7 @@ import numpy as np
 from fapcore._model.arrays import Arrays
 from fapcore._model.families.family import Family
 from fapcore._model.penalties import Kind
-from fapcore._model.ticks import Array
+from fapcore._model.ticks import Array, distinct, from_ticks, to_ticks
 
 KINDS = {
     "shortfall": Kind.SHORTFALL,
@@ -16,13 +16,37 @@ KINDS = {
     "exact": Kind.EXACT,
     "interference": Kind.AT,
 }
+_SHORTEST_RANGE = 4  # frequencies; fewer are easier to read as a list
 
 
 def spell_ticks(ticks: Array, decimals: int) -> Array:
     """Ticks as decimal numbers with no needless zeros, in an array of str."""
-    distinct, place = np.unique(ticks, return_inverse=True)
-    texts: Array = np.array([_decimal(t, decimals) for t in distinct.tolist()], object)[place]
+    values, place = np.unique(ticks, return_inverse=True)
+    texts: Array = np.array([_decimal(t, decimals) for t in values.tolist()], object)[place]
     return texts
+
+
+def spell_ranges(frequencies: Array) -> list[str | float]:
+    """The distinct frequencies, rising, with evenly spaced runs as ``low:high:step``."""
+    ticks, decimals = to_ticks(frequencies, "frequency")
+    return spell_tick_ranges(distinct(ticks), decimals)
+
+
+def spell_tick_ranges(ticks: Array, decimals: int) -> list[str | float]:
+    """As `spell_ranges`, for rising ticks."""
+    steps = np.diff(ticks)
+    run_ends = np.append(np.flatnonzero(np.diff(steps)) + 1, len(steps))
+    entries: list[str | float] = []
+    first = 0
+    while first < len(ticks):
+        last = int(run_ends[np.searchsorted(run_ends, min(first + 1, len(steps)))])
+        if last - first + 1 < _SHORTEST_RANGE:
+            entries.append(from_ticks(ticks[last := first], decimals))
+        else:
+            parts = ticks[first], ticks[last], steps[first]
+            entries.append(":".join(_decimal(int(part), decimals) for part in parts))
+        first = last + 1
+    return entries
 
 
 def spell(table: Family, labels: Array, arrays: Arrays, quote: str = "") -> dict[str, Array]:

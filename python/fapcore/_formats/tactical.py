@@ -11,7 +11,7 @@ import numpy as np
 from fapcore._errors import InputError
 from fapcore._files.atomic import check_writable, save
 from fapcore._files.source import files_in, suffix_of, unzipped_name
-from fapcore._formats.constraints.reader import LAYOUT
+from fapcore._formats.constraints.layout import LAYOUT
 from fapcore._formats.frequencies.offered import offered, offered_in_file
 from fapcore._formats.options import Options
 from fapcore._formats.spelling import spell, spell_ticks

@@ -28,38 +28,40 @@ def link_domains(
     barred: Array,
     own: Mapping[int, Array],
     blocked: Mapping[int, Array],
+    fixed: Mapping[int, Array] | None = None,
 ) -> tuple[list[Array] | None, Array]:
     """The distinct domains, and each link's place among them. None leaves the channels open.
 
     A link may use its `own` frequencies, or else the `shared` ones, except those `blocked`
-    for it and those `barred` for all.
+    for it and those `barred` for all. One that is `fixed` has just those, whatever is barred.
     """
     domain_of = np.zeros(len(links), np.int32)
-    if shared is None and not (own or blocked or len(barred)):
+    fixed = fixed or {}
+    if shared is None and not (own or blocked or fixed or len(barred)):
         return None, domain_of
-    special = own.keys() | blocked.keys()
+    special = own.keys() | blocked.keys() | fixed.keys()
     ordinary = next((link for link in range(len(links)) if link not in special), None)
     domains: list[Array] = []
-    number: dict[tuple[bytes | None, bytes], int] = {}
+    number: dict[tuple[bytes | None, bytes, bool], int] = {}
     entries = 0
     for link in ([] if ordinary is None else [ordinary]) + sorted(special):
-        base, lost = own.get(link, shared), blocked.get(link, _NOTHING)
+        base, lost = fixed.get(link, own.get(link, shared)), blocked.get(link, _NOTHING)
         if base is None:
             raise _error(links, link, "give it a domain, or give frequencies for all links")
-        key = (base.tobytes() if link in own else None, lost.tobytes())
+        key = (None if base is shared else base.tobytes(), lost.tobytes(), link in fixed)
         if key not in number:
             entries += len(base)
             check_size("domain entries", 8 * entries)  # each is a float until it becomes a flag
             number[key] = len(domains)
-            domains.append(_without(base, np.concatenate([lost, barred])))
+            domains.append(base if link in fixed else without(base, np.append(lost, barred)))
             if not len(domains[-1]):
                 raise _error(links, link, "unblock one, or widen its domain")
         domain_of[link] = number[key]
     return domains, domain_of
 
 
-def _without(frequencies: Array, lost: Array) -> Array:
-    """Rounding noise is ignored, so that blocking 0.3 also blocks 0.1 + 0.2."""
+def without(frequencies: Array, lost: Array) -> Array:
+    """Those that are not `lost`. Rounding noise is ignored: losing 0.3 loses 0.1 + 0.2."""
     if not len(lost):
         return frequencies
     lost, slack = np.sort(lost), np.abs(frequencies) * 1e-13

@@ -11,14 +11,15 @@ from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 
 
-def count_once(pairs: Pairs, weighted: Array) -> Pairs:
+def count_once(pairs: Pairs, weighted: Array, of_hard: bool = True) -> Pairs:
     """Keep a pair's widest hard separation, and its widest of each kind without a weight.
 
     The `weighted` soft rows, and all rows that are not separations, stay. So does the order.
+    The hard ones stay too, unless `of_hard`.
     """
     is_separation = pairs.kind <= Kind.RELATIVE
     plain = is_separation & ~pairs.hard & ~weighted
-    groups = [is_separation & pairs.hard]
+    groups = [is_separation & pairs.hard & of_hard]
     groups += [plain & (pairs.kind == kind) for kind in Kind if kind <= Kind.RELATIVE]
     numbered = replace(pairs, weight=np.arange(len(pairs), dtype=np.int32))
     keep = np.ones(len(pairs), bool)

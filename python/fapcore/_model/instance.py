@@ -18,6 +18,8 @@ from fapcore._model.ticks import from_ticks
 from fapcore._model.validate import validate
 
 Details = Mapping[str, Sequence[Any]]
+Columns = dict[str, Any]  # lists or arrays of one length, by header
+Tables = dict[str, Columns]
 
 _I = TypeVar("_I", bound="Instance")
 
@@ -35,6 +37,7 @@ class Instance:
     unit: str | None = None
     reading: dict[str, str] = field(default_factory=dict)
     _details: Details = field(default_factory=dict)
+    _tables: Tables = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "links", as_labels(self.links))
@@ -105,14 +108,20 @@ def details_of(instance: Instance) -> Details:
 
     The columns that fapcore understands have the names ``cell`` (for carriers), ``site``,
     ``group``, ``lat`` and ``lon`` (degrees), ``x`` and ``y``, ``width`` and ``priority``. Any
-    others keep their headers. They never affect a search.
+    others keep their headers, and ``present frequency`` has one that is neither fixed nor priced.
+    They never affect a search.
     """
     return instance._details
 
 
+def tables_of(instance: Instance) -> Tables:
+    """The tables that a network was read from, if it was; they are not to be changed."""
+    return instance._tables
+
+
 def with_arrays(instance: _I, arrays: Arrays) -> _I:
     """The same links, under other constraints or on other frequencies."""
-    return replace(instance, _arrays=arrays)
+    return replace(instance, _arrays=arrays, _tables={})
 
 
 def find_link(instance: Instance, link: object) -> int | None:

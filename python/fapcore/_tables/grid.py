@@ -7,6 +7,7 @@ each distinct word once, and an error finds its line from the first place where 
 from __future__ import annotations
 
 import unicodedata
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -130,6 +131,10 @@ class Grid:
         row = f", row {line}" if line else ""
         return located(f"{self.source.path}, sheet {self.sheet!r}{row}", message)
 
+    def warn(self, message: str, line: int) -> None:
+        """Tell of a row that is legal, but may be a mistake."""
+        warnings.warn(str(self.error(message, line)), stacklevel=2)
+
     def refuse(self, rows: Array, message: str) -> None:
         """Raise `message` for the first of the masked rows, quoting the row."""
         if rows.any():
@@ -182,6 +187,13 @@ class Column:
         codes = book.encode(texts)
         return Column(replace(self.grid, words=list(book.codes)), codes, self.line)
 
+    def reworded(self, change: Callable[[str], str]) -> Column:
+        """The column with `change` applied to each distinct word."""
+        words = list(self.grid.words)
+        for code, word in zip(self.distinct[0].tolist(), self.distinct[1], strict=True):
+            words[code] = change(word)
+        return Column(replace(self.grid, words=words), self.codes, self.line)
+
     def refuse(self, rows: Array, message: str) -> None:
         """Raise `message` for the first of the masked cells, with the word in place of {}."""
         if rows.any():
@@ -225,7 +237,7 @@ class Column:
             values[given] = self[given].numbers(what, signed=signed)
             return values
         self.note_marks()
-        values = self.convert(self._parse, float)
+        values = self.convert(self.parse, float)
         bad = ~np.isfinite(values)
         if bad.any() and numbers.is_ambiguous(self.grid.words[self.codes[bad.argmax()]]):
             self.refuse(
@@ -278,7 +290,7 @@ class Column:
         used = np.flatnonzero(seen)
         return used, list(map(self.grid.words.__getitem__, used.tolist()))
 
-    def _parse(self, words: list[str]) -> Array:
+    def parse(self, words: list[str]) -> Array:
         """Read 1.234 and 1,234: as told, as the other numbers show, or by custom."""
         grid = self.grid
         shown = set(grid.source.decimal or grid.marks)

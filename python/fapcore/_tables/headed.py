@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fapcore._tables import units
 from fapcore._tables.grid import Column, Grid, quote
@@ -23,6 +23,7 @@ class Headed:
     places: dict[str, int]
     fits: dict[str, Fit]
     ignored: set[int]
+    carried: dict[str, int] = field(default_factory=dict)  # kept unread, by header
 
     def __getitem__(self, name: str) -> Column:
         """A column's cells, which are all empty if the table lacks it."""
@@ -40,7 +41,7 @@ class Headed:
     def unread(self) -> list[int]:
         """The places of the columns that have a header or cells, and no use so far."""
         width = int(self.rows.filled_width().max()) if len(self.rows) else 0
-        used = {*self.places.values(), *self.ignored}
+        used = {*self.places.values(), *self.ignored, *self.carried.values()}
         return [
             place
             for place in range(max(len(self.header), min(width, _MOST_NAMELESS)))

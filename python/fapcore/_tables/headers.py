@@ -86,12 +86,16 @@ class Layout:
                 top = below
         return top
 
+    def has_units_below(self, header: list[str], row: list[str]) -> bool:
+        """Whether the `row` below the header holds its units."""
+        return _is_row_of_units(row) and len(row) <= len(header)
+
     def read(self, grid: Grid) -> Headed | None:
         """The table below the header; None if there is no header."""
         top = self.find(grid)
         if top is None:
             return None
-        header, rows = _header_and_rows(grid, top)
+        header, rows = _header_and_rows(grid, top, self)
         found = self.matches(header)
         for name, (_, places) in found.items():
             if len(places) > 1:
@@ -204,7 +208,7 @@ def _with_twins_parted(
     return found
 
 
-def _header_and_rows(grid: Grid, top: int) -> tuple[list[str], Grid]:
+def _header_and_rows(grid: Grid, top: int, layout: Layout) -> tuple[list[str], Grid]:
     """The headers, with the units that stand in the row below or, between spaces, after them."""
     header, rows = grid.row(top), grid[top + 1 :]
     if grid.delimiter is None and grid.sheet is None:
@@ -215,7 +219,7 @@ def _header_and_rows(grid: Grid, top: int) -> tuple[list[str], Grid]:
         for place in range(len(header) - 1, 0, -1):
             if header[place][0] in "([" and _is_row_of_units([header[place]]):
                 header[place - 1 : place + 1] = [" ".join(header[place - 1 : place + 1])]
-    if len(rows) and _is_row_of_units(below := rows.row(0)) and len(below) <= len(header):
+    if len(rows) and layout.has_units_below(header, below := rows.row(0)):
         for place, word in enumerate(below):
             if unit := word.strip("()[]-"):
                 header[place] += f" ({unit})"

@@ -6,6 +6,7 @@ import re
 import unicodedata
 
 from fapcore._tables import units
+from fapcore._tables.grid import Grid
 from fapcore._tables.numbers import is_number
 from fapcore._tables.split import BLANKS
 
@@ -55,6 +56,13 @@ def is_entry(word: str) -> bool:
     if word.lower() in MARKS or word.lower() in NOTHING:
         return True
     return is_number(units.split_cell(word)[0].removesuffix("%").rstrip())
+
+
+def labels_a_matrix(grid: Grid, top: int) -> bool:
+    """Whether a row such as "Separation,Site A,Site B" names the rows below, and no columns."""
+    across = grid.row(top)[1:]
+    down = grid[top + 1 : top + 1 + len(across)].column(0).texts()
+    return len(set(across) & set(down)) > 1
 
 
 def stated_unit(corner: str, captions: list[str]) -> str:

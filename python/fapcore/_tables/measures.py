@@ -59,7 +59,7 @@ class Measured:
 
 def measure(cells: Column, what: str, header: str = "", *, signed: bool = False) -> Measured:
     """Frequencies or gaps between them. A cell's own unit comes before the header's."""
-    bare, stated = _without_units(cells)
+    bare, stated = without_units(cells)
     if unit := units.in_header(header):
         rest = ~np.any([np.zeros(len(cells), bool), *stated.values()], axis=0)
         if rest.any():
@@ -74,7 +74,8 @@ def measure(cells: Column, what: str, header: str = "", *, signed: bool = False)
     return Measured(cells, what, bare.numbers(what, signed=signed), stated)
 
 
-def _without_units(cells: Column) -> tuple[Column, dict[Unit, Array]]:
+def without_units(cells: Column) -> tuple[Column, dict[Unit, Array]]:
+    """The cells without their units, and the cells that had each unit."""
     codes, words = cells.distinct
     found = {
         code: units.split_cell(word)
@@ -106,13 +107,15 @@ def add_note(source: Source, what: str, how: str) -> None:
         source.note(what, f"{earlier}; {how}" if earlier else how)
 
 
-def separations(cells: Column, header: str, domains: list[Array] | None) -> Array:
+def separations(
+    cells: Column, header: str, domains: list[Array] | None, what: str = "separation"
+) -> Array:
     """Cells that are all filled, as gaps in the unit of `domains`, the frequencies on offer."""
-    gaps, source = measure(cells, "separation", header), cells.grid.source
+    gaps, source = measure(cells, what, header), cells.grid.source
     # In "Channel spacing", the word may be no unit at all.
     is_hint = units.in_header(header) == CHANNELS and not _PLAINLY_CHANNELS.search(header)
     if is_hint and (gaps.values != np.rint(gaps.values)).any():
-        gaps = measure(cells, "separation")
+        gaps = measure(cells, what)
     stated, target = gaps.usual_unit(), unit_of(source)
     if stated and target == CHANNELS:
         warn_of_channel_numbers(source, stated)
@@ -121,7 +124,7 @@ def separations(cells: Column, header: str, domains: list[Array] | None) -> Arra
         target = _assumed_unit(gaps, stated, domains)
         source.note("unit", target.name)
     elif target and target != CHANNELS and len(cells) and not gaps.stated:
-        add_note(source, "assumed", f"the separations are in {target.name}")
+        add_note(source, "assumed", f"the {what}s are in {target.name}")
     raster = _raster(gaps, domains) if CHANNELS in gaps.stated else 1
     if is_hint and raster != 1:
         source.warn(

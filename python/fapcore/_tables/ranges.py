@@ -39,6 +39,38 @@ def is_quantity(word: str) -> bool:
     return is_number(units.split_cell(word)[0])
 
 
+def split_lists(cells: Column, commas_part: bool = False) -> tuple[Column, Array]:
+    """Cells such as "1, 6, 11" as one entry each, and the row that each came from.
+
+    If `commas_part`, as where lists are expected, 1,6 is two numbers unless the file's decimal
+    mark may be a comma.
+    """
+    grid = cells.grid
+    has_commas = grid.source.decimal == "," or "," in grid.marks or grid.delimiter == ";"
+    if not re.search(r"[,;|\s]", "".join(cells.distinct[1])):
+        return cells, np.arange(len(cells))
+    lists = {word: _entries(word, commas_part and not has_commas) for word in cells.distinct[1]}
+    entries = [lists[word] for word in cells.texts()]
+    row = np.repeat(np.arange(len(cells)), [len(listed) for listed in entries])
+    return cells[row].retyped([entry for listed in entries for entry in listed]), row
+
+
+def _entries(word: str, commas_part: bool) -> list[str]:
+    def is_entry(text: str) -> bool:
+        return is_quantity(parts_of(text)[0])
+
+    parts = word.split(",")
+    is_list = commas_part or all(parts_of(part)[1] for part in parts)
+    has_thousands = any(re.match(r"0\d\d", part) for part in parts[1:])
+    if is_entry(word) and (has_thousands or not is_list or not all(map(is_entry, parts))):
+        return [word]
+    for parting in r"[;|\n]|,\s", r"[;|\n,]", r"[;|\s]|,\s":
+        entries = list(filter(None, map(str.strip, re.split(parting, word.strip("[]{}")))))
+        if entries and entries != [word] and all(map(is_entry, entries)):
+            return entries
+    return [word]
+
+
 @dataclass(frozen=True)
 class Ranges:
     """A frequency or a range for each of some cells. The `step` is 0 where none is given."""

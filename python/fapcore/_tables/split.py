@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -54,7 +54,12 @@ def without_comments(text: str) -> str:
     return text
 
 
-def split_table(source: Source, is_header: Callable[[list[str]], bool], width: int) -> Grid:
+def split_table(
+    source: Source,
+    is_header: Callable[[list[str]], bool],
+    width: int,
+    delimiters: Sequence[str | None] = _DELIMITERS,
+) -> Grid:
     """Split at the delimiter that shows a header or, failing that, the most rows of data.
 
     A row of data has at least `width` cells, and holds numbers from the last of those on.
@@ -63,7 +68,7 @@ def split_table(source: Source, is_header: Callable[[list[str]], bool], width: i
         return split(replace(source, text=source.text[told.end() :]), told[1])
     lines = source.text[:_SAMPLE].split("\n")
     lines = [line for line in lines if line.strip() and not line.startswith("# ")][:HEAD_ROWS]
-    samples = {d: [_split_line(line, d) for line in lines] for d in _DELIMITERS}
+    samples = {d: [_split_line(line, d) for line in lines] for d in delimiters}
 
     def merit(delimiter: str | None) -> tuple[int, int, int]:
         rows = samples[delimiter]
@@ -73,7 +78,7 @@ def split_table(source: Source, is_header: Callable[[list[str]], bool], width: i
         data = sum(_is_data(row, width) for row in rows)
         return header, data, 0 if data else sum(len(row) >= width for row in rows)
 
-    return split(source, max(_DELIMITERS, key=merit))
+    return split(source, max(delimiters, key=merit))
 
 
 def find_row(grid: Grid, wanted: Callable[[list[str]], bool]) -> int | None:

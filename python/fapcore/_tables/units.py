@@ -24,6 +24,7 @@ class Unit:
 
 
 MHZ = Unit("MHz", FREQUENCY, Fraction(10**6))
+KM = Unit("km", LENGTH, Fraction(1000))
 CHANNELS = Unit("channels", CHANNEL_COUNT)
 
 _SPELLINGS = {
@@ -33,10 +34,10 @@ _SPELLINGS = {
     Unit("GHz", FREQUENCY, Fraction(10**9)): "ghz gigahertz ггц",
     CHANNELS: "channels channel ch chs chan chans arfcn arfcns",
     Unit("m", LENGTH): "m metre metres meter meters",
-    Unit("km", LENGTH, Fraction(1000)): "km kms kilometre kilometres kilometer kilometers км",
+    KM: "km kms kilometre kilometres kilometer kilometers км",
     Unit("ft", LENGTH, Fraction("0.3048")): "ft foot feet",
     Unit("miles", LENGTH, Fraction("1609.344")): "mi mile miles",
-    Unit("nautical miles", LENGTH, Fraction(1852)): "nm nmi",
+    Unit("nautical miles", LENGTH, Fraction(1852)): "nm nmi nautical",
     # These are never converted. They are known so that none passes for a frequency.
     Unit("dB", LEVEL): "db dbm dbw dbc",
     Unit("degrees", ANGLE): "deg degree degrees",

@@ -46,7 +46,7 @@ def named_sheet(source: Source, usual: Sequence[str]) -> str | None:
     """The first sheet that has one of the `usual` names, and is not both hidden and empty."""
     for name in sheet_names(source):
         is_hidden = _opened(source).book.hidden[name]
-        if keyword(name) in usual and (not is_hidden or len(_look_at(source, name))):
+        if keyword(name) in usual and (not is_hidden or len(look_at(source, name))):
             return name
     return None
 
@@ -64,7 +64,7 @@ def read_sheet(source: Source, name: str) -> Grid:
     if len(found) > 1:
         raise source.error(f"any of the sheets {_listed(found)} may be meant; give its whole name")
     name = found[0]
-    grid = _look_at(source, name)
+    grid = look_at(source, name)
     if name not in reading.taken:
         reading.taken.append(name)
         source.note("sheets", ", ".join(reading.taken))
@@ -93,10 +93,10 @@ def choose_sheet(
 
     def filled(is_hidden: bool) -> list[str]:
         names = [name for name in hidden if hidden[name] == is_hidden and name != besides]
-        return [name for name in names if len(_look_at(source, name))]
+        return [name for name in names if len(look_at(source, name))]
 
     def having(wanted: Callable[[list[str]], bool], names: list[str]) -> list[str]:
-        return [name for name in names if find_row(_look_at(source, name), wanted) is not None]
+        return [name for name in names if find_row(look_at(source, name), wanted) is not None]
 
     visible = filled(False)
     likely = having(is_header, visible) or having(_has_values, visible)
@@ -179,7 +179,7 @@ def _guarded(source: Source) -> Iterator[None]:
             ) from None
 
 
-def _look_at(source: Source, name: str) -> Grid:
+def look_at(source: Source, name: str) -> Grid:
     """A sheet's grid, without counting the sheet as read."""
     reading = _opened(source)
     if name not in reading.seen:

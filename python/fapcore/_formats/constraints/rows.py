@@ -1,66 +1,98 @@
-"""The rows of a constraint table: each one's type, links and hardness."""
+"""The rows of a constraint table: each one's type, links, price and hardness."""
 
 from __future__ import annotations
 
+from itertools import combinations
+from typing import NamedTuple
+
 import numpy as np
 
+from fapcore._formats.constraints.types import CELLS_OF, NO_KIND, TYPES, TYPES_LISTED, row_type
+from fapcore._model.labels import Label
+from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
+from fapcore._tables import vocabulary
 from fapcore._tables.answers import NO, YES
-from fapcore._tables.grid import Grid, interleave
+from fapcore._tables.grid import interleave
 from fapcore._tables.headed import Headed
-from fapcore._tables.headers import keyword
-from fapcore._tables.labels import refuse_doubtful_comments, refuse_loops, warn_of_lookalikes
-from fapcore._tables.sheets import unguarded
+from fapcore._tables.labels import (
+    as_given,
+    refuse_doubtful_comments,
+    refuse_loops,
+    warn_of_lookalikes,
+)
+from fapcore._tables.measures import separations
+from fapcore._tables.vocabulary import Fit
 
-_OF_A_LINK = "link_a frequency weight hard soft"
-_OF_A_PAIR = "link_a link_b separation weight hard soft"
-_OF_A_TRIPLE = _OF_A_PAIR + " link_c lambda mu"
-_CELLS_OF = {  # the cells that a row of each type may fill
-    **dict.fromkeys(("separation", "shortfall", "count", "relative"), _OF_A_TRIPLE),
-    **dict.fromkeys(("exact", "interference", "co-channel", "adjacent-channel"), _OF_A_PAIR),
-    "intermodulation": _OF_A_TRIPLE,
-    **dict.fromkeys(("fixed", "present"), _OF_A_LINK),
-    **dict.fromkeys(("allowed", "blocked"), "link_a frequency"),
-    "link": "link_a",
-}
-TYPES = list(_CELLS_OF)
-_TYPE_NAMES = {keyword(name): name for name in TYPES} | {
-    **dict.fromkeys(("", ">=", "≥", "min", "minimum", "cosite", "farsite"), "separation"),
-    **dict.fromkeys(("hard", "soft"), "separation"),
-    **dict.fromkeys(("=", "==", "exactgap", "equal", "duplex"), "exact"),
-    **{"weighted": "count", "co": "co-channel", "adjacent": "adjacent-channel"},
-}
+ENDS = ("link_a", "link_b", "link_c", "victim")
 _HARD = ("hard", "h", "mandatory", "required", "must", "strict")
 _SOFT = ("soft", "s", "optional", "preferred", "desirable")
+_COLUMNS_OF = {  # that mean something only in a table with such rows
+    ("2tx", "3tx"): ("victim",),
+    ("modulo",): ("modulo",),
+    ("channel-pair",): ("frequency_a", "frequency_b"),
+}
+
+
+class Priced(NamedTuple):
+    """The columns that the families of gaps share, for all rows."""
+
+    kind: Array
+    distance: Array
+    weight: Array
+    hard: Array
 
 
 class Rows:
-    """A table's columns, with each row's type, links and hardness."""
+    """A table's columns, with each row's type, links and hardness.
 
-    def __init__(self, table: Headed) -> None:
-        self.table = table
+    In a network, a row with no weight is hard, and a name may be a cell's and so come twice.
+    """
+
+    def __init__(self, table: Headed, in_network: bool = False) -> None:
+        _settle_columns(table)
+        self.table, self.line, self.in_network = table, table.rows.line, in_network
+        self.type, self.kind, self.multiple = _types(table)
+        for types, names in _COLUMNS_OF.items():
+            if not self.of(*types).any():
+                table.leave(*names)
         self.cells = cells = {name: table[name] for name in table.names}
         cells |= {name: table.with_units(name) for name in ("separation", "frequency")}
-        self.type = cells["type"].convert(lambda words: [*map(_type_number, words)], np.int8)
-        cells["type"].refuse(self.type < 0, f"unknown type {{}}; use one of {', '.join(TYPES)}")
         for name in "separation", "weight", "frequency":
             cells[name].note_marks()
         self._refuse_stray_cells()
         self.weighted = cells["weight"].given
         self.hard = self._hardness()
-        self.is_triple = cells["link_c"].given | self.of("intermodulation")
-        self.on_gaps = ~self.of("fixed", "present", "allowed", "blocked", "link")
-        self.listing = ~self.on_gaps & ~self.of("link")  # the rows that have a frequency
-        self.links, self.ends = self._links(table.rows)
+        self.listing = self.of("fixed", "present", "allowed", "blocked")  # they have a frequency
+        self.on_gaps = ~self.listing & ~self.of("link", "modulo", "channel-pair")
+        is_product = self.of("2tx", "3tx")
+        self.is_triple = (cells["link_c"].given & ~is_product) | self.of("intermodulation")
+        self.is_pair = self.on_gaps & ~self.is_triple & ~is_product
+        self.links, self.ends = self._links()
 
     def of(self, *types: str) -> Array:
         """Which rows have one of these types."""
-        return np.isin(self.type, [TYPES.index(name) for name in types])
+        found: Array = np.isin(TYPES, types)[self.type]
+        return found
+
+    def priced(self, default: Kind, domains: list[Array] | None, channel: float) -> Priced:
+        """What each row asks for and costs. A separation is of the `default` kind."""
+        gaps, is_co = self.cells["separation"], self.of("co-channel")
+        is_adjacent = self.of("adjacent-channel")
+        stated = gaps.given | (self.on_gaps & ~is_co & ~is_adjacent)
+        distance = np.where(is_adjacent, channel, 0.0)
+        distance[stated] = separations(gaps[stated], self.table.title("separation"), domains)
+        gaps.refuse(
+            is_co & (distance > 0),
+            "a co-channel row charges a gap of 0, not {}; leave the cell empty",
+        )
+        kind = np.where(self.kind == NO_KIND, np.int8(default), self.kind)
+        return Priced(kind, distance, self.cells["weight"].numbers("weight", default=1), self.hard)
 
     def _refuse_stray_cells(self) -> None:
         for name, column in self.cells.items():
-            if name != "type" and column.given.any():
-                unused = [kind for kind, names in _CELLS_OF.items() if name not in names.split()]
+            if name != "type" and name in self.table.places:
+                unused = [kind for kind, names in CELLS_OF.items() if name not in names.split()]
                 message = f"this type of row takes no {name}, but has {{}}; check the type column"
                 column.refuse(column.given & self.of(*unused), message)
 
@@ -81,31 +113,71 @@ class Rows:
             self.of("fixed") & (no | (self.weighted & ~yes)),
             "a link of type {} cannot move at a price; use the type 'present' for that",
         )
-        hard: Array = yes | (~no & ~self.weighted & self.of("exact", "fixed"))
+        hard_unless_priced = self.of("exact", "fixed", "modulo", "channel-pair")
+        if self.in_network:
+            names_a_penalty = (self.kind != NO_KIND) & (self.kind <= Kind.RELATIVE)
+            hard_unless_priced = ~names_a_penalty & ~self.of("present")
+        hard: Array = yes | (~no & ~self.weighted & hard_unless_priced)
         return hard
 
-    def _links(self, grid: Grid) -> tuple[list[str], Array]:
-        a, b, c = (self.cells[name] for name in ("link_a", "link_b", "link_c"))
+    def _links(self) -> tuple[list[Label], list[Array]]:
+        """The labels, and for each of `ENDS` each row's place among them, or -1."""
+        is_channel_pair = self.of("channel-pair")
         for name, needed in (
             ("link_a", ~self.of("allowed", "blocked")),
-            ("link_b", self.on_gaps),
-            ("link_c", self.is_triple),
+            ("link_b", ~self.listing & ~self.of("link")),
+            ("link_c", self.is_triple | self.of("3tx")),
+            ("victim", self.of("2tx", "3tx")),
+            ("frequency_a", is_channel_pair),
+            ("frequency_b", is_channel_pair),
         ):
             column = self.cells[name]
             column.refuse(
                 needed & ~column.given, f"{name} is missing; fill it in or remove the row"
             )
-        for pair in (a, b), (a, c), (b, c):
+        used = [name for name in ENDS if name == "link_a" or self.cells[name].given.any()]
+        columns = [self.cells[name] for name in used]
+        for pair in () if self.in_network else combinations(columns, 2):
             refuse_loops(*pair)
-        named = interleave([a, b, c] if self.is_triple.any() else [a, b])
+        named = interleave(columns)
         labels, places = named[named.given].labels()
         ends = np.full(len(named), -1, np.int32)
         ends[named.given] = places
-        refuse_doubtful_comments(a, b)
-        warn_of_lookalikes(grid, labels)
-        return unguarded(grid, labels), ends.reshape(len(a), -1).T
+        refuse_doubtful_comments(self.cells["link_a"], self.cells["link_b"])
+        warn_of_lookalikes(self.table.rows, labels)
+        by_name = dict(zip(used, ends.reshape(len(self.line), -1).T, strict=True))
+        absent = np.broadcast_to(np.int32(-1), len(self.line))
+        return as_given(self.table.rows, labels), [by_name.get(name, absent) for name in ENDS]
 
 
-def _type_number(word: str) -> int:
-    name = _TYPE_NAMES.get(keyword(word))
-    return -1 if name is None else TYPES.index(name)
+def _types(table: Headed) -> tuple[Array, Array, Array]:
+    """Each row's `RowType`, by field. With no type and no separation, its other cells tell."""
+    cells = table["type"]
+    used, words = cells.distinct
+    fields = np.zeros((3, len(cells.grid.words)), np.int8)
+    fields[:, used] = np.transpose([row_type(word) for word in words])
+    number, kind, multiple = fields[:, cells.codes]
+    cells.refuse(number < 0, f"unknown type {{}}; use one of {TYPES_LISTED}")
+    untold = ~cells.given & ~table["separation"].given
+    for column, name in ("modulo", "modulo"), ("frequency_a", "channel-pair"):
+        number[untold & table[column].given] = TYPES.index(name)
+    return number, kind, multiple
+
+
+def _settle_columns(table: Headed) -> None:
+    """Let the cells decide what the headers leave open."""
+    if "type" not in table.places and table.fits.get("frequency", Fit.OWN) > Fit.OWN:
+        table.leave("frequency")  # no row could use it
+    for place in table.unread() if "hard" not in table.places else ():
+        said = {word.lower() for word in table.rows.column(place).distinct[1] if word}
+        if said and said <= {"hard", "soft", "mandatory", "optional"}:
+            table.places["hard"] = place
+            break
+    title, is_told = table.title("separation"), table.fits.get("separation") == Fit.TOLD
+    is_bare = all(word[-1:].isdigit() for word in table["separation"].distinct[1] if word)
+    if is_bare and not is_told and vocabulary.may_be_a_length(title):
+        table.rows.source.warn(
+            f"the column {title!r} is taken for the separation in frequency; confirm that with "
+            f'--columns "separation={title}" or, if it is a distance on the ground, add a '
+            "column headed 'separation'"
+        )

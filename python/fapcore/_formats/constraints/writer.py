@@ -11,7 +11,7 @@ import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._files.source import suffix_of
-from fapcore._formats.constraints.reader import LAYOUT
+from fapcore._formats.constraints.layout import LAYOUT
 from fapcore._formats.spelling import spell, spell_ticks
 from fapcore._model.arrays import Arrays
 from fapcore._model.domains import restricted_links

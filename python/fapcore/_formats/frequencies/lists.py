@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fapcore._files.source import Source, naming, suffix_of
+from fapcore._formats.frequencies.columns import unit_header
 from fapcore._model.assemble import as_frequencies
 from fapcore._model.spectrum import LEAST_SPACING, draw_frequencies
 from fapcore._model.ticks import Array, to_ticks
@@ -18,7 +19,15 @@ from fapcore._tables.headed import Headed
 from fapcore._tables.headers import Layout
 from fapcore._tables.measures import add_note
 from fapcore._tables.numbers import is_number
-from fapcore._tables.ranges import Ranges, in_unit, parts_of, ranges_of, read_ranges, with_unit
+from fapcore._tables.ranges import (
+    Ranges,
+    in_unit,
+    parts_of,
+    ranges_of,
+    read_ranges,
+    split_lists,
+    with_unit,
+)
 from fapcore._tables.split import skip_titles, split, split_table, without_comments
 from fapcore._tables.units import Unit
 from fapcore._tables.vocabulary import Fit
@@ -91,7 +100,7 @@ def read_grid(grid: Grid, columns: object = None) -> Listed:
         if unit and unit.quantity == units.FREQUENCY:
             return _listed(read_ranges(grid.column(0), unit.name))
         cells = grid.column(0)
-    return _listed(read_ranges(cells[cells.given]))
+    return _listed(read_ranges(split_lists(cells[cells.given])[0]))
 
 
 def _has_columns(table: Grid, top: int) -> bool:
@@ -164,8 +173,8 @@ def _from_table(table: Headed) -> Listed:
 
 
 def _ranges(table: Headed) -> tuple[Ranges, Array]:
-    """What each row lists, and which rows list anything."""
-    single, header = table.with_units("frequency"), frequency_header(table)
+    """What each row lists, and the row of each entry."""
+    single, header = table.with_units("frequency"), unit_header(table.title("frequency"))
     # Beside a frequency, "from" and "to" are the edges of its channel.
     is_channel = table.fits.get("frequency") == Fit.WEAK
     spans = table["from"].given | table["to"].given
@@ -175,7 +184,8 @@ def _ranges(table: Headed) -> tuple[Ranges, Array]:
         table.leave("from", "to")
         if "step" not in table.places or not any(parts_of(w)[1] for w in single.distinct[1]):
             table.leave("step")
-            return read_ranges(single[filled], header), filled
+            entries, row = split_lists(single[filled])
+            return read_ranges(entries, header), np.flatnonzero(filled)[row]
     elif spans[filled].all():
         table.leave("frequency")
     table["to"].refuse(spans & ~table["from"].given, "the range up to {} has no start; fill it in")
@@ -191,21 +201,14 @@ def _ranges(table: Headed) -> tuple[Ranges, Array]:
         own = with_unit(parts_of(words[row]), units.in_header(header))
         first, last, own_step = (low[row], high[row], "") if spans[row] else own
         rows.append((first, last, own_step or step[row]))
-    return ranges_of(single[filled].retyped([first for first, _, _ in rows]), rows), filled
-
-
-def frequency_header(table: Headed) -> str:
-    """The header of the frequency column, if it states a unit. "Channel frequency" does not."""
-    header = table.title("frequency")
-    is_adjective = units.in_header(header) == units.CHANNELS and (
-        vocabulary.fit(header, "frequency", vocabulary.FREQUENCY) in (Fit.WORDS, Fit.LOOSE)
+    return ranges_of(single[filled].retyped([first for first, _, _ in rows]), rows), np.flatnonzero(
+        filled
     )
-    return "" if is_adjective else header
 
 
 def _usable(table: Headed, filled: Array) -> Array:
     """Which of the `filled` rows the columns "available" and "blocked" leave on offer."""
-    usable = np.ones(int(filled.sum()), bool)
+    usable = np.ones(len(filled), bool)
     for name, (for_use, against) in {"available": (YES, NO), "blocked": (NO, YES)}.items():
         cells, title = table[name][filled], table.title(name)
         free, taken = cells.among(*for_use, *_FREE), cells.among(*against, *_TAKEN)

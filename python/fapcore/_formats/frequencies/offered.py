@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fapcore._errors import InputError, check_whole
-from fapcore._files.source import FileError, Source, as_path, load
+from fapcore._files.source import FileError, Source, is_open_file, load
 from fapcore._formats.frequencies.lists import Listed, read_grid, read_list
 from fapcore._formats.options import Options
 from fapcore._model.assemble import as_frequencies
@@ -18,6 +20,7 @@ from fapcore._model.ticks import Array
 from fapcore._tables import workbook
 from fapcore._tables.grid import Grid
 from fapcore._tables.measures import add_note
+from fapcore._tables.memory import grid_of, is_table
 from fapcore._tables.ranges import is_quantity, parts_of, ranges_of
 from fapcore._tables.units import CHANNELS
 
@@ -42,16 +45,21 @@ def offered(source: Source, options: Options) -> list[Array] | None:
         return None
     if isinstance(given, str) and _RANGES.fullmatch(given):
         return _noted(source, _from_ranges(source, given))
-    if isinstance(given, str | os.PathLike):
-        return offered_in_file(source, as_path(given), options)
+    if isinstance(given, str | os.PathLike) or is_open_file(given):
+        return offered_in_file(source, given, options)
+    if is_table(given):
+        grid = grid_of(given, "frequencies", source.notes)
+        return _noted(source, read_grid(grid, options.columns))
     return [as_frequencies(given)]
 
 
-def offered_in_file(source: Source, path: Path, options: Options) -> list[Array]:
+def offered_in_file(
+    source: Source, path: Any, options: Options, opened: Callable[[Path], Source] | None = None
+) -> list[Array]:
     """The one domain that a file of its own gives the network in `source`."""
-    listing = load(path, decimal=source.decimal)
+    listing = opened(path) if opened else load(path, decimal=source.decimal)
     listed = read_list(listing, options.columns)
-    add_note(source, "frequencies", path.name)
+    add_note(source, "frequencies", listing.path.name)
     for what, how in listing.notes.items():
         if what in ("converted", "assumed", "frequencies"):
             add_note(source, what, how)

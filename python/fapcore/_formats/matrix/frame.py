@@ -34,10 +34,12 @@ class Frame:
     demand: Column | None = None
 
 
-def is_matrix(grid: Grid) -> bool:
+def is_matrix(grid: Grid, only_labelled: bool = False) -> bool:
     """Whether rows without a constraint list's header are a matrix, not ``link link gap``."""
     if _header_row(grid) is not None:
         return True
+    if only_labelled:
+        return _has_only_top_labels(_plain_rows(grid))
     rows = _plain_rows(grid)
     if _has_only_top_labels(rows):
         return True

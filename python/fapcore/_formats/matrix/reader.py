@@ -12,7 +12,7 @@ import numpy as np
 
 from fapcore._errors import InputError, check_choice
 from fapcore._formats.frequencies.offered import offered
-from fapcore._formats.matrix.frame import Frame, find_frame, is_matrix
+from fapcore._formats.matrix.frame import Frame, find_frame
 from fapcore._formats.options import Options
 from fapcore._model.assemble import assemble
 from fapcore._model.carriers import carrier_labels, carrier_pairs
@@ -22,12 +22,10 @@ from fapcore._model.limits import LIMITS
 from fapcore._model.penalties import Kind
 from fapcore._model.spectrum import channel_width
 from fapcore._model.ticks import MAX_TICKS, Array
-from fapcore._tables import measures, units
+from fapcore._tables import levels, measures, units
 from fapcore._tables.grid import Column, Grid, quote
 from fapcore._tables.matrix_words import CROSSES, MARKS, NOTHING, stated_unit, without_footnote
 from fapcore._tables.sheets import unguarded
-
-__all__ = ["is_matrix", "read_matrix"]
 
 _OPTIONS = ("channels", "frequencies", "sheet", "values", "marks")
 _SAY_WHICH = "give the values option as 'interference' or 'separation'"
@@ -37,16 +35,19 @@ _OF_INTERFERENCE = re.compile(r"interfer|\bC/I\b|co-?channel|overlap|probabilit"
 
 def read_matrix(grid: Grid, options: Options) -> Instance:
     """A matrix. Plain rows are labelled 1, 2, ...; with demands, each row is a cell."""
-    _check_options(options)
-    frame = _without_signs(find_frame(grid))
+    check_options(options)
+    if options.values == "interference":
+        options.allow("a matrix of interference", *_OPTIONS, "demands")
+    options.allow("a matrix", *_OPTIONS, "demands", "penalty")
+    frame = matrix_frame(grid)
     if options.demands and frame.demand is None:
         raise InputError("the demands option does not apply to a matrix with no Demand column")
     domains = offered(grid.source, options)
     if options.values == "interference":
         grid.source.note("format", "matrix of interference")
-        pairs = _interference(frame, options)
+        pairs = interference_in(frame, options)
     else:
-        pairs = _separations(frame, options, domains)
+        pairs = separations_in(frame, options, domains, frame.demand is not None)
     links = tuple(unguarded(grid, frame.labels))
     if frame.demand is not None:
         demand = frame.demand.whole("demand", 0, LIMITS["carriers in a cell"])
@@ -54,32 +55,24 @@ def read_matrix(grid: Grid, options: Options) -> Instance:
     return Instance(links, assemble(len(links), domains, pairs))
 
 
-def _check_options(options: Options) -> None:
+def check_options(options: Options) -> None:
+    """Refuse a value that the options values and marks cannot have."""
     if options.values is not None:
         check_choice("values", options.values, ("separation", "interference"))
-    if options.values == "interference":
-        options.allow("a matrix of interference", *_OPTIONS, "demands")
-    options.allow("a matrix", *_OPTIONS, "demands", "penalty")
     marks: Any = options.marks
     is_number = isinstance(marks, Real) and not isinstance(marks, bool)
     if marks is not None and not (is_number and 0 <= marks < MAX_TICKS):
         raise InputError(f"marks must be a number of 0 or more, not {marks!r}")
 
 
-def _reworded(cells: Column, change: Callable[[str], str]) -> Column:
-    words = list(cells.grid.words)
-    for code, word in zip(cells.distinct[0].tolist(), cells.distinct[1], strict=True):
-        words[code] = change(word)
-    return Column(replace(cells.grid, words=words), cells.codes, cells.line)
-
-
-def _without_signs(frame: Frame) -> Frame:
-    """The frame with 2* as 2."""
+def matrix_frame(grid: Grid) -> Frame:
+    """The matrix in a grid, with 2* as 2."""
+    frame = find_frame(grid)
     signed = next((word for word in frame.cells.distinct[1] if without_footnote(word) != word), "")
     if not signed:
         return frame
     frame.rows.source.warn(f"the footnote signs in cells such as {quote(signed)} are ignored")
-    return replace(frame, cells=_reworded(frame.cells, without_footnote))
+    return replace(frame, cells=frame.cells.reworded(without_footnote))
 
 
 def _values(frame: Frame, marks: float | None, convert: Callable[[Column], Array]) -> Array:
@@ -90,7 +83,7 @@ def _values(frame: Frame, marks: float | None, convert: Callable[[Column], Array
     marked = is_mark & (frame.a != frame.b)
     if marks:
         typed = f"{round(marks * 10**9)}e-9"  # reads the same under either decimal mark
-        cells = _reworded(cells, lambda word: typed if word.lower() in MARKS else word)
+        cells = cells.reworded(lambda word: typed if word.lower() in MARKS else word)
         stated |= marked
     elif marks is None and marked.any():
         advice = "give the marks option: the separation that a mark stands for, or 0 for none"
@@ -104,7 +97,10 @@ def _values(frame: Frame, marks: float | None, convert: Callable[[Column], Array
     return values
 
 
-def _separations(frame: Frame, options: Options, domains: list[Array] | None) -> Pairs:
+def separations_in(
+    frame: Frame, options: Options, domains: list[Array] | None, has_cells: bool
+) -> Pairs:
+    """Each pair once. If the matrix `has_cells`, its diagonal is the gap inside each."""
     unit = stated_unit(frame.corner, frame.captions)
     level = units.named(unit)
     if level and level.quantity == units.LEVEL:
@@ -119,7 +115,7 @@ def _separations(frame: Frame, options: Options, domains: list[Array] | None) ->
 
     values = _values(frame, options.marks, convert)
     pairs = Pairs(frame.a, frame.b, options.kind("count"), values).take(values > 0)
-    if frame.demand is None:
+    if not has_cells:
         pairs = _without_diagonal(pairs, frame)
     pairs = _one_triangle(pairs, frame)
     if options.values is None and not unit and not _has_units(frame.cells):
@@ -200,12 +196,10 @@ def _warn_if_like_interference(frame: Frame, gaps: Array, domains: list[Array] |
     frame.rows.source.warn(f"the matrix is read as separations, but {reason}; {_SAY_WHICH}")
 
 
-def _interference(frame: Frame, options: Options) -> Pairs:
+def interference_in(frame: Frame, options: Options) -> Pairs:
     """What each link suffers from each other on the same channel."""
     source, unit = frame.rows.source, stated_unit(frame.corner, frame.captions)
-    in_dbm = unit.lower() == "dbm" or any(
-        w.lower().endswith("dbm") for w in frame.cells.distinct[1]
-    )
+    in_dbm = levels.in_dbm(frame.cells, unit)
     if unit and not in_dbm:
         raise InputError(
             f"values in {unit} cannot be added up as interference; give plain costs, or dBm"
@@ -213,22 +207,12 @@ def _interference(frame: Frame, options: Options) -> Pairs:
     between = frame.a != frame.b
     if in_dbm and (frame.cells.among("0") & between).any():
         source.warn("a 0 is read as no interference; write 0.0 dBm if that level is meant")
-    values = _values(frame, options.marks, _milliwatts if in_dbm else _costs)
+    values = _values(frame, options.marks, levels.milliwatts if in_dbm else levels.plain_costs)
+    if in_dbm:
+        measures.add_note(source, "converted", "interference from dBm to mW")
     if (values[~between] > 0).any():
         source.warn("the matrix's diagonal is not read, since no link interferes with itself")
     return Pairs(frame.a, frame.b, Kind.AT, 0.0, values).take(between & (values > 0))
-
-
-def _costs(cells: Column) -> Array:
-    """Plain numbers, or shares such as 12%."""
-    values = _reworded(cells, lambda word: word.removesuffix("%").rstrip()).numbers("interference")
-    is_percent = cells.convert(lambda words: [word.endswith("%") for word in words], bool)
-    return np.where(is_percent, values / 100, values)
-
-
-def _milliwatts(cells: Column) -> Array:
-    levels = _reworded(cells, lambda word: re.sub(r"(?i)\s*dbm$", "", word))
-    return 10 ** (levels.numbers("level", signed=True) / 10)
 
 
 def _between_carriers(pairs: Pairs, demand: Array, domains: list[Array] | None) -> Pairs:

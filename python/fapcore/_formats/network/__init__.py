@@ -1,0 +1,1 @@
+"""Networks as planners have them: tables of links, rules and measurements."""

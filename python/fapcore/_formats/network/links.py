@@ -1,0 +1,174 @@
+"""The links table: each row is a link, or a cell with a demand of carriers."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fapcore._formats.network.places import Places, read_places
+from fapcore._model.carriers import first_carriers
+from fapcore._model.labels import Label
+from fapcore._model.limits import LIMITS, check_size
+from fapcore._model.ticks import Array
+from fapcore._tables import coordinates
+from fapcore._tables.grid import Column, quote
+from fapcore._tables.headed import Headed
+from fapcore._tables.headers import keyword
+from fapcore._tables.labels import as_given, warn_of_lookalikes
+from fapcore._tables.numbers import is_number
+from fapcore._tables.vocabulary import Fit
+
+_MOST_COMPARED = 20_000  # names that are searched for one like a misspelt name
+_SAMPLE = 20  # cells that tell what a column holds
+
+
+@dataclass(frozen=True)
+class Classes:
+    """A column such as site or group: its names, and each row's place among them, or -1."""
+
+    names: list[str]
+    of: Array
+
+    @classmethod
+    def read(cls, cells: Column, what: str) -> Classes:
+        place = np.full(len(cells), -1)
+        names, place[cells.given] = cells[cells.given].labels(what)
+        return cls(names, place)
+
+    def by_row(self) -> Array:
+        named: Array = np.array([*self.names, None], object)[self.of]
+        return named
+
+
+class Cells:
+    """The rows of the links table. Without one, they are the names that other tables use.
+
+    Cell i has `demand[i]` links, numbered from `first[i]`.
+    """
+
+    def __init__(self, table: Headed | None, names: Sequence[Label] = ()) -> None:
+        self.table, self.names = table, list(names)
+        self.demand = np.ones(len(names), np.int64)
+        self.has_carriers = np.zeros(len(names), bool)
+        self.sites = self.groups = Classes([], np.full(len(names), -1))
+        self.places: Places | None = None
+        if table is not None:
+            self._read(table)
+        self.first = first_carriers(self.demand)
+        check_size("links", int(self.demand.sum()))
+
+    def _read(self, table: Headed) -> None:
+        _settle_columns(table)
+        words = table["link"].distinct_labels()
+        warn_of_lookalikes(table.rows, words)
+        self.names = as_given(table.rows, words)
+        self.has_carriers = table["demand"].given
+        self.demand = table["demand"].whole("demand", 0, LIMITS["carriers in a cell"], default=1)
+        self.sites, self.groups = (Classes.read(table[name], name) for name in ("site", "group"))
+        for classes, what in (self.sites, "sites"), (self.groups, "groups"):
+            warn_of_lookalikes(table.rows, classes.names, what)
+        self.places = read_places(table)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def links(self) -> tuple[Label, ...]:
+        """Every link's label."""
+        links: list[Label] = []
+        counts = np.where(self.has_carriers, self.demand, -1).tolist()
+        for name, count in zip(self.names, counts, strict=True):
+            links += [name] if count < 0 else [f"{name}#{k + 1}" for k in range(count)]
+        return tuple(links)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        """The cells by name and, numbered on from them, the links."""
+        carriers = enumerate(self.links if self.has_carriers.any() else (), len(self))
+        numbers = {str(link): number for number, link in carriers}
+        return numbers | {str(name): number for number, name in enumerate(self.names)}
+
+    def spans(self, numbers: Array) -> tuple[Array, Array]:
+        """The first link, and how many there are, of each thing that `find` found."""
+        links = np.arange(len(self.links))
+        first, count = np.append(self.first, links), np.append(self.demand, np.ones_like(links))
+        return first[numbers], count[numbers]
+
+    def find(self, cells: Column) -> Array:
+        """The number of the cell that each word names; a single carrier's is beyond the cells'."""
+        cells.refuse(~cells.given, "a link is missing; fill it in or remove the row")
+        numbers = cells.convert(
+            lambda words: self.numbers_of(as_given(cells.grid, words)), np.int32
+        )
+        if (numbers < 0).any():
+            word = cells[numbers < 0][:1].texts()[0]
+            advice = hint(word, list(self._numbers))
+            cells.refuse(
+                numbers < 0, f"unknown link {{}}; {advice}correct it, or add it to the links table"
+            )
+        return numbers
+
+    def find_cells(self, cells: Column) -> Array:
+        """As `find`, where a single carrier will not do."""
+        numbers = self.find(cells)
+        cells.refuse(numbers >= len(self), "{} is one carrier of a cell; name the cell itself")
+        return numbers
+
+    def numbers_of(self, names: Sequence[Label]) -> Array:
+        """As `find`, with -1 for an unknown name."""
+        return np.array([self._numbers.get(str(name), -1) for name in names], np.int32)
+
+    def in_group(self, cell: Column) -> Array:
+        """Which cells are in the group that a column of one cell names; all, if it is empty."""
+        (name,), known = cell.texts(), self.groups.names
+        if not name:
+            return np.ones(len(self), bool)
+        if name not in known:
+            listed = ", ".join(map(quote, known[:_SAMPLE]))
+            advice = f"the links table has {listed}" if known else "give the links a group column"
+            cell.refuse(cell.given, f"unknown group {{}}; {hint(name, known)}{advice}")
+        return np.asarray(self.groups.of == known.index(name))
+
+    def for_links(self, values: Any) -> Array:
+        """Each cell's value, for each of its links."""
+        return np.repeat(values, self.demand)
+
+
+def hint(word: str, known: list[str]) -> str:
+    """A question about the known name that is most like `word`, if one is."""
+    near = [name for name in known if name.casefold() == word.casefold()]
+    near = near or difflib.get_close_matches(word, known[:_MOST_COMPARED], 1, 0.75)
+    return f"is it {quote(near[0])}? Otherwise, ".replace("{}", "{ }") if near else ""
+
+
+def _settle_columns(table: Headed) -> None:
+    """Let the cells decide what the headers leave open."""
+    places = table.places
+
+    def sample(name: str) -> list[str]:
+        return table[name][table[name].given][:_SAMPLE].texts()
+
+    if not any(re.search(r"\d\D+\d", word) for word in sample("position")):
+        table.leave("position")  # it holds words, such as "yes" under "GPS"
+    if "position" not in places and sample("site") and all(map(_is_position, sample("site"))):
+        places["position"] = places.pop("site")
+    if "link" not in places and "site" in places:
+        places["link"] = places["site"]
+    if keyword(table.title("frequency")) == "channels" and table.fits["frequency"] != Fit.TOLD:
+        if all(map(is_number, sample("frequency"))):
+            title = table.title("frequency")
+            raise table.rows.error(
+                f"the column {title!r} may count carriers or name channels; rename it demand, "
+                f'frequencies or frequency, or say which with --columns "demand={title}"'
+            )
+        places.setdefault("frequencies", places.pop("frequency"))
+
+
+def _is_position(word: str) -> bool:
+    return any(sign in word for sign in ".°") and coordinates.halves(word) is not None
