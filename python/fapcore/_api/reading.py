@@ -33,6 +33,8 @@ def read(
     interference: Any = None,
     neighbours: Any = None,
     noise: Any = None,
+    noise_threshold: float | None = None,
+    noise_price: float | None = None,
 ) -> Problem:
     """Read a problem from a file, gzipped or not, or from a folder.
 
@@ -46,6 +48,7 @@ def read(
         Offer these instead: numbers, a file that lists them, a sheet of the same workbook, or a
         range such as ``"225:400:0.025"`` or ``"470:471:25kHz"``. Where neither the file nor an
         option gives any, the channels 1, 2, ... are left open, for the span and order objectives.
+        Where the file has frequencies of its own, these narrow them.
     demands
         Give each cell of a DIMACS file as many links as its demand, labelled ``CELL#1``, ...
     penalty
@@ -53,8 +56,8 @@ def read(
         ``"relative"``. By default the count for a matrix, and otherwise the shortfall.
     format
         ``"network"``, ``"table"``, ``"matrix"``, ``"tactical"``, ``"dimacs"``,
-        ``"fixed-spectrum"``, ``"calma"``, ``"cost259"`` or ``"native"``. By default it is
-        told from the content.
+        ``"fixed-spectrum"``, ``"calma"``, ``"cost259"``, ``"fcc"`` or ``"native"``. By default
+        it is told from the content.
     sheet
         The sheet of a workbook that holds the constraints, where several might.
     encoding
@@ -71,7 +74,11 @@ def read(
         The separation that an X in a matrix stands for; 0 for none.
     links, rules, interference, neighbours, noise
         Further tables of a network: files, sheets of the same workbook, or anything that
-        `Problem.from_tables` takes. Each replaces the folder's or workbook's own.
+        `Problem.from_tables` takes. Each replaces the folder's or workbook's own. `noise` may
+        also be a spectrum scan (frequency, dBm), for a problem in any format.
+    noise_threshold, noise_price
+        Block the channels on which the scan is above this level or, with a price, charge that
+        for each dB above it.
 
     Returns
     -------
@@ -93,7 +100,7 @@ def read(
     choices = Choices.of(columns)
     options = Options(
         *(channels, frequencies, demands or None, penalty, sheet, choices, values, marks),
-        *(links, rules, interference, neighbours, noise),
+        *(links, rules, interference, neighbours, noise, noise_threshold, noise_price),
     )
     opened = partial(load, encoding=encoding, decimal=decimal)
     instance = read_instance(path, options, format, opened)

@@ -12,13 +12,12 @@ import fapcore
 from fapcore._errors import InputError
 from fapcore._files.atomic import is_stream
 from fapcore._files.source import naming
-from fapcore._formats import calma
+from fapcore._formats import calma, fcc
 from fapcore._formats.network.gathering import table_files
 from fapcore._formats.options import TABLE_OPTIONS
+from fapcore._formats.plans.stated import Plan
 from fapcore._formats.plans.table import LAYOUT as PLAN
-from fapcore._formats.plans.table import in_unit_of
 from fapcore._formats.tactical import frequency_file
-from fapcore._model.labels import Label
 from fapcore._tables.choices import Choices
 
 
@@ -42,6 +41,8 @@ class Reader:
     interference: str | None
     neighbours: str | None
     noise: str | None
+    noise_threshold: float | None
+    noise_price: float | None
 
     @classmethod
     def take(cls, options: dict[str, Any]) -> Reader:
@@ -60,7 +61,7 @@ class Reader:
         """Refuse what is left of the columns option, once every file has been read."""
         self.columns.refuse_unused()
 
-    def plan(self, path: Path, sheet: str | None, problem: fapcore.Problem) -> dict[Label, float]:
+    def plan(self, path: Path, sheet: str | None, problem: fapcore.Problem) -> Plan:
         """The plan as read with the instance's encoding and decimal mark or, if better, without.
 
         A planner's own plan shares them with the instance, but one that fapcore wrote does not.
@@ -70,8 +71,10 @@ class Reader:
         plans, errors = [], []
         for encoding, decimal in dict.fromkeys([(self.encoding, self.decimal), (None, None)]):
             try:
-                plan = fapcore.read_plan(path, encoding=encoding, decimal=decimal, **shared)
-                plans.append(in_unit_of(problem, plan))
+                plan = fapcore.read_plan(
+                    path, problem, encoding=encoding, decimal=decimal, **shared
+                )
+                plans.append(plan)
             except InputError as error:
                 errors.append(str(error).replace("sheet option", "--plan-sheet option"))
         if not plans:
@@ -86,7 +89,9 @@ class Reader:
         yield from map(Path, filter(None, named))
         for instance in instances:
             yield instance
-            if instance.is_dir() or calma.is_part(instance):
+            if fcc.is_fcc(instance):
+                yield from fcc.instance_files(instance)
+            elif instance.is_dir() or calma.is_part(instance):
                 yield from calma.instance_files(instance).values()
                 yield from table_files(instance).values()
             elif beside := frequency_file(instance):

@@ -15,7 +15,11 @@ reading = together(
     option("--rules", str, "TABLE", "Rules: type, among, group, within, separation, weight, ..."),
     option("--interference", str, "TABLE", "Interference: link, interferer, co, adj; or a matrix."),
     option("--neighbours", str, "TABLE", "A neighbour list: link_a, link_b."),
-    option("--noise", str, "TABLE", "Prices for being on a frequency: frequency, weight, link."),
+    option(
+        "--noise", str, "TABLE", "Prices for being on a frequency: frequency, weight; or a scan."
+    ),
+    option("--noise-threshold", float, "DBM", "Block the channels where the scan is above this."),
+    option("--noise-price", float, "W", "Price those channels instead, at W for each dB above."),
     click.option("--demands", is_flag=True, help="Give each DIMACS cell its demand of carriers."),
     choice("--penalty", tuple(PENALTIES), "What a broken separation costs"),
     choice("--format", FORMATS, "The format, if not told from the content"),

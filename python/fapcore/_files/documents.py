@@ -44,6 +44,7 @@ def document_bytes(format: str, members: dict[str, str]) -> bytes:
     """A file from members that are already JSON text, one member a line."""
     members = {"format": json.dumps(format), "version": str(VERSION), **members}
     lines = ",\n".join(f'  "{key}": {text}' for key, text in members.items())
+    lines = lines.replace("\ufeff", "\\ufeff")  # or else it is dropped, as a byte-order mark
     return f"{{\n{lines}\n}}\n".encode(errors="backslashreplace")
 
 

@@ -43,7 +43,7 @@ def is_fcc(path: Path) -> bool:
 def read_fcc(path: Path, options: Options, load: Callable[[Path], Source]) -> Instance:
     """The stations in a folder, or in the one that a file belongs to."""
     options.allow("the FCC's files")
-    domain_rows, pair_rows = (_rows(load(file)) for file in _files(path))
+    domain_rows, pair_rows = (_rows(load(file)) for file in instance_files(path))
     stations, domains = _domains(domain_rows)
     origins, start = Origins().with_table(
         pair_rows.source.path.name, int(pair_rows.line.max(initial=0))
@@ -63,7 +63,7 @@ def _candidates(path: Path) -> dict[str, list[Path]]:
     }
 
 
-def _files(path: Path) -> list[Path]:
+def instance_files(path: Path) -> list[Path]:
     """The two files. Among several copies, the one that was named or has the FCC's own name."""
     chosen = []
     for part, files in _candidates(path).items():

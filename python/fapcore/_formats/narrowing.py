@@ -109,7 +109,7 @@ def _kept_columns(problem: Instance, source: Source, options: Options) -> Array:
     spectrum = np.array(problem.frequencies, float)
     own_unit = unit_of(source) or units.named(problem.unit or "")
     listing = replace(source, notes={})  # so that the options' unit does not become the problem's
-    (listed,) = offered(listing, options) or [np.zeros(0)]
+    (listed,) = offered(listing, options, (spectrum, own_unit)) or [np.zeros(0)]
     unit = unit_of(listing)
     if unit and own_unit and unit.quantity == own_unit.quantity:
         listed = units.convert(listed, unit, own_unit)

@@ -28,6 +28,8 @@ class Options:
     interference: Any = None
     neighbours: Any = None
     noise: Any = None
+    noise_threshold: float | None = None
+    noise_price: float | None = None
 
     @property
     def names_tables(self) -> bool:

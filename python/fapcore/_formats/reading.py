@@ -16,17 +16,19 @@ from fapcore._files.source import (
     suffix_of,
     unzipped_name,
 )
-from fapcore._formats import calma
+from fapcore._formats import calma, fcc
 from fapcore._formats.constraints.layout import LAYOUT, resembles_header
 from fapcore._formats.constraints.reader import read_table
 from fapcore._formats.frequencies.offered import frequency_sheet
 from fapcore._formats.matrix.frame import is_matrix
 from fapcore._formats.matrix.reader import read_matrix
+from fapcore._formats.narrowing import narrowed, without_frequencies
 from fapcore._formats.network import gathering
 from fapcore._formats.network.gathering import Gathered, Opener
 from fapcore._formats.network.reader import read_network
 from fapcore._formats.network.telling import network_table
 from fapcore._formats.options import Options
+from fapcore._formats.scan_option import scan_taken_out, under_scan
 from fapcore._formats.tactical import frequency_file, read_tactical
 from fapcore._formats.text_formats import TEXT_READERS, text_reader
 from fapcore._model.instance import Instance, arrays_of
@@ -39,7 +41,7 @@ from fapcore._tables.split import find_row, split_table
 from fapcore._tables.units import CHANNELS
 
 _GRID_READERS = {"table": read_table, "matrix": read_matrix, "tactical": read_tactical}
-FORMATS = ("network", *_GRID_READERS, *TEXT_READERS, "calma")
+FORMATS = ("network", *_GRID_READERS, *TEXT_READERS, "calma", "fcc")
 _NOTE_ORDER = ("format", "sheets", "columns", "frequencies", "unit")
 
 
@@ -47,12 +49,16 @@ def read_instance(given: Any, options: Options, format: str | None, opened: Open
     """The problem in a file, open or not, or in a folder. `opened` loads files."""
     file = path_of(given)
     with naming(file):
+        settings = options
+        options, scan = scan_taken_out(options, opened)
         found = None if is_open_file(given) else _read_several_files(file, options, format, opened)
         if found:
             problem, source = found
         else:
             source = opened(given)
             problem = _read_source(source, options, format, opened)
+        if scan is not None:
+            problem = under_scan(problem, source, scan, settings)
     name = file.resolve().name if is_folder(file) else unzipped_name(file).stem
     return described(problem, name, source)
 
@@ -78,6 +84,10 @@ def _read_several_files(
     file: Path, options: Options, format: str | None, opened: Opener
 ) -> tuple[Instance, Source] | None:
     """The problem in a folder, or the one that `file` is a part of; None for any other file."""
+    if format == "fcc" or (format is None and fcc.is_fcc(file)):
+        source = Source(file, notes={"format": "FCC"})
+        problem = fcc.read_fcc(file, without_frequencies(options), opened)
+        return narrowed(problem, source, options), source
     is_calma = format == "calma" or (format is None and calma.is_part(file))
     if not is_calma and is_folder(file) and gathering.table_files(file):
         gathered = gathering.from_folder(file, options, opened)
@@ -89,7 +99,9 @@ def _read_several_files(
             "file"
         )
     if is_calma or is_folder(file):
-        return calma.read_calma(file, options, opened), Source(file, notes={"format": "CALMA"})
+        source = Source(file, notes={"format": "CALMA"})
+        problem = calma.read_calma(file, without_frequencies(options), opened)
+        return narrowed(problem, source, options), source
     return None
 
 

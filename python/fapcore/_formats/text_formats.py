@@ -12,6 +12,7 @@ from fapcore._files.source import Source
 from fapcore._formats.cost259.scenario import read_cost259
 from fapcore._formats.cost259.syntax import is_cost259
 from fapcore._formats.dimacs.reader import read_graph
+from fapcore._formats.narrowing import narrowed, without_frequencies
 from fapcore._formats.native.reader import read_native
 from fapcore._formats.options import Options
 from fapcore._model.instance import Instance
@@ -24,10 +25,14 @@ def _read_native(source: Source, options: Options) -> Instance:
     return read_native(source, options)
 
 
+def _read_cost259(source: Source, options: Options) -> Instance:
+    return narrowed(read_cost259(source, without_frequencies(options)), source, options)
+
+
 TEXT_READERS: dict[str, TextReader] = {
     "dimacs": partial(read_graph, weighted=False),
     "fixed-spectrum": partial(read_graph, weighted=True),
-    "cost259": read_cost259,
+    "cost259": _read_cost259,
     "native": _read_native,
 }
 
@@ -45,5 +50,5 @@ def text_reader(source: Source, format: str | None) -> TextReader | None:
     if is_json(source):
         return _read_native
     if is_cost259(head):
-        return read_cost259
+        return _read_cost259
     return read_graph if _GRAPH.search(head) else None

@@ -6,6 +6,10 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from fapcore._model.ticks import Array
+
 
 @dataclass(frozen=True)
 class Origins:
@@ -27,6 +31,12 @@ class Origins:
         worded = {**self.rules, **{start + row: text for row, text in (rules or {}).items()}}
         more = Origins((*self.tables, name), (*self.starts, start), start + last_row + 1, worded)
         return more, start
+
+    def is_directed(self, origins: Array) -> Array:
+        """Which of these origins are rows of interference, whose first link is the victim."""
+        directed = np.array([False, *(name == "interference" for name in self.tables)])
+        found: Array = directed[np.searchsorted(self.starts, origins)]
+        return found
 
     def describe(self, origin: int) -> str | None:
         """As in "rules, row 3: separation 0.4 within a site"."""

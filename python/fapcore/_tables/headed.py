@@ -10,6 +10,7 @@ from fapcore._tables.grid import Column, Grid, quote
 from fapcore._tables.vocabulary import Fit, keyword, words_of
 
 _MOST_NAMELESS = 256  # columns with no header that are searched for cells
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "reason")
 _UNIT_HEADERS = frozenset(("unit", "units", "uom"))
 
 
@@ -37,6 +38,10 @@ class Headed:
         """Count these columns as unread after all."""
         for name in names:
             self.places.pop(name, None)
+
+    def pass_over_remarks(self) -> None:
+        """Count the columns that are plainly for people to read as ignored on purpose."""
+        self.ignored |= {p for p in self.unread() if keyword(self._title_at(p)) in _REMARKS}
 
     def unread(self) -> list[int]:
         """The places of the columns that have a header or cells, and no use so far."""

@@ -61,34 +61,35 @@ _INNER_SPACE = re.compile(r"(?i) (?=[kmg]?hz\b)| (?=[-\u2013:] )|(?<= [-\u2013:]
 Listed = tuple[Array, Unit | None]
 
 
-def read_list(source: Source, columns: object = None) -> Listed:
-    """The frequencies in a file, and their unit if it states one."""
+def read_list(source: Source, columns: object = None, known: Listed | None = None) -> Listed:
+    """The frequencies in a file, and their unit if it states one. See `listed` for `known`."""
     layout = LAYOUT.told(columns)
     with naming(source.path):
         if source.workbook:
             usual = workbook.FREQUENCY_SHEETS
-            return read_grid(workbook.choose_sheet(source, None, usual, layout.is_header), columns)
+            sheet = workbook.choose_sheet(source, None, usual, layout.is_header)
+            return read_grid(sheet, columns, known)
         words = split(source)
         if not re.search(r"\d", source.text):
             raise source.error("there are no frequencies; list one a line")
         if len(words) == 1 and len(line := _one_line(words)) > 1:
-            return _from_one_line(line, has_commas="," in "".join(words.row(0)))
+            return _from_one_line(line, known, has_commas="," in "".join(words.row(0)))
         table = split_table(source, layout.is_header, 1)
         top = layout.find(table)
         if top is not None and len(table.row(top)) > 1 and _has_columns(table, top):
-            return read_grid(table, columns)
+            return read_grid(table, columns, known)
         if top is None:
             layout.refuse_unknown_header(split_table(source, layout.is_header, 2))
         # One frequency a line: a comma is then part of the number.
         text = re.sub(r"(?m)(?<![,;\t ])[,;\t ]+$", "", without_comments(source.text))
-        return read_grid(split(replace(source, text=text), "\x1f"), columns)
+        return read_grid(split(replace(source, text=text), "\x1f"), columns, known)
 
 
-def read_grid(grid: Grid, columns: object = None) -> Listed:
+def read_grid(grid: Grid, columns: object = None, known: Listed | None = None) -> Listed:
     """The frequencies in a table or a sheet, and their unit if it states one."""
     layout = LAYOUT.told(columns)
     if table := layout.read(grid):
-        return _from_table(table)
+        return _from_table(table, known)
     if len(grid) == 1:
         cells = grid.filled()[2]
     else:
@@ -98,9 +99,9 @@ def read_grid(grid: Grid, columns: object = None) -> Listed:
         title = " ".join(word for row in range(len(titled) - len(grid)) for word in titled.row(row))
         unit = units.in_header(title)
         if unit and unit.quantity == units.FREQUENCY:
-            return _listed(read_ranges(grid.column(0), unit.name))
+            return listed(read_ranges(grid.column(0), unit.name), known)
         cells = grid.column(0)
-    return _listed(read_ranges(split_lists(cells[cells.given])[0]))
+    return listed(read_ranges(split_lists(cells[cells.given])[0]), known)
 
 
 def _has_columns(table: Grid, top: int) -> bool:
@@ -111,10 +112,14 @@ def _has_columns(table: Grid, top: int) -> bool:
     return len(last) > 1 and not parts_of(" ".join(last))[1] and not units.named(last[1])
 
 
-def _listed(ranges: Ranges) -> Listed:
+def listed(ranges: Ranges, known: Listed | None = None) -> Listed:
+    """Every frequency of `ranges`. One with no step is that part of a `known` spectrum."""
     if not len(ranges.cells):
         raise ranges.cells.grid.error("there are no frequencies; list one a line")
-    return as_frequencies(ranges.listed()[0]), ranges.unit
+    spectrum, unit = known or (None, None)
+    if spectrum is not None and unit and ranges.unit and unit.quantity == ranges.unit.quantity:
+        spectrum = units.convert(spectrum, unit, ranges.unit)
+    return as_frequencies(ranges.listed(spectrum)[0]), ranges.unit
 
 
 def _one_line(words: Grid) -> Column:
@@ -129,11 +134,11 @@ def _one_line(words: Grid) -> Column:
     return grid.filled()[2]
 
 
-def _from_one_line(line: Column, has_commas: bool) -> Listed:
+def _from_one_line(line: Column, known: Listed | None, has_commas: bool) -> Listed:
     """A list, unless it is the tactical format's ``low high count``."""
     source, words = line.grid.source, line.texts()
     if len(words) != 3 or not all(map(is_number, words)):
-        return _listed(read_ranges(line))
+        return listed(read_ranges(line), known)
     low, high, third = line.numbers("frequency", signed=True).tolist()
     if suffix_of(source.path) != ".frq":
         fits = third.is_integer() and third >= 1 and (third - 1) * LEAST_SPACING <= high - low
@@ -144,7 +149,7 @@ def _from_one_line(line: Column, has_commas: bool) -> Listed:
                     f"`{' '.join(words)}` is read as three frequencies; for a range with that "
                     f"step, write {':'.join(words)}"
                 )
-            return _listed(read_ranges(line))
+            return listed(read_ranges(line), known)
     count = int(line[2:].whole("count in `low high count`", least=1)[0])
     drawn = draw_frequencies(low, high, count, DRAW_SEED)
     how = f"{count:,} drawn at random between {low:g} and {high:g}"
@@ -156,14 +161,16 @@ def _from_one_line(line: Column, has_commas: bool) -> Listed:
     return drawn, None
 
 
-def _from_table(table: Headed) -> Listed:
+def _from_table(table: Headed, known: Listed | None) -> Listed:
     ranges, filled = _ranges(table)
     usable = _usable(table, filled)
     source = table.rows.source
+    if source.notes.get("format") == "network":
+        table.pass_over_remarks()
     add_note(source, "frequencies", table.account())
     if len(usable) and not usable.any():
         raise table.rows.error("no frequency is marked as available; correct the marks")
-    frequencies, unit = _listed(ranges[usable])
+    frequencies, unit = listed(ranges[usable], known)
     if not usable.all():
         barred = ranges[~usable].listed(frequencies)[0]
         ticks = to_ticks(np.concatenate([frequencies, barred]), "frequency")[0]

@@ -19,6 +19,7 @@ from fapcore._model.carriers import carrier_labels, carrier_pairs
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.instance import Instance
 from fapcore._model.limits import LIMITS
+from fapcore._model.origins import Origins
 from fapcore._model.penalties import Kind
 from fapcore._model.spectrum import channel_width
 from fapcore._model.ticks import MAX_TICKS, Array
@@ -48,11 +49,14 @@ def read_matrix(grid: Grid, options: Options) -> Instance:
         pairs = interference_in(frame, options)
     else:
         pairs = separations_in(frame, options, domains, frame.demand is not None)
+    name = "interference" if options.values == "interference" else "matrix"
+    origins, _ = Origins().with_table(name, int(frame.rows.line[-1]))
+    pairs = replace(pairs, origin=frame.rows.line[pairs.a])
     links = tuple(unguarded(grid, frame.labels))
     if frame.demand is not None:
         demand = frame.demand.whole("demand", 0, LIMITS["carriers in a cell"])
         links, pairs = carrier_labels(links, demand), _between_carriers(pairs, demand, domains)
-    return Instance(links, assemble(len(links), domains, pairs))
+    return Instance(links, assemble(len(links), domains, pairs, origins=origins))
 
 
 def check_options(options: Options) -> None:

@@ -16,6 +16,7 @@ from fapcore._errors import InputError, check_whole
 from fapcore._files.documents import PROBLEM, as_json, read_document
 from fapcore._files.source import Source
 from fapcore._formats.frequencies.offered import offered
+from fapcore._formats.narrowing import narrowed
 from fapcore._formats.options import Options
 from fapcore._formats.spelling import KINDS
 from fapcore._model.arrays import Arrays
@@ -39,7 +40,7 @@ class _Block(NamedTuple):
 
 
 def read_native(source: Source, options: Options) -> Instance:
-    """The problem in a native file. One with open channels may be offered frequencies."""
+    """The problem in a native file. Options offer it frequencies, or narrow its own."""
     options.allow("a native file", "channels", "frequencies")
     book = Codebook()
     # Decimals stay text, so that they become ticks without passing through a float.
@@ -63,7 +64,8 @@ def read_native(source: Source, options: Options) -> Instance:
     )
     problem = Instance(links, arrays)
     if len(arrays.spectrum):
-        options.allow("a native file that has its own frequencies")
+        _settle_unit(source, document.get("unit"))
+        return narrowed(problem, source, options)
     domains = offered(source, options)
     scale = _settle_unit(source, document.get("unit"))
     if domains is None:

@@ -11,6 +11,7 @@ from typing import Any
 
 from fapcore._errors import InputError
 from fapcore._files.source import Source, files_in, is_open_file, suffix_of, unzipped_name
+from fapcore._formats import scan, scan_points
 from fapcore._formats.network.layouts import LAYOUTS, NAMES, table_kind
 from fapcore._formats.options import TABLE_OPTIONS, Options
 from fapcore._tables import workbook
@@ -41,13 +42,14 @@ class Gathered:
     grids: dict[str, Grid] = field(default_factory=dict)
     frequencies: Path | Grid | None = None
     is_whole: bool = False
+    is_in_memory: bool = False
 
     def add(self, name: str, table: Any) -> None:
         """Take a table from a file, a sheet of the network's workbook, or memory."""
         sheets = {sheet.lower() for sheet in workbook.sheet_names(self.source)}
         if isinstance(table, str) and table.lower() in sheets:
             self.grids[name] = workbook.read_sheet(self.source, table)
-        elif isinstance(table, str | os.PathLike) or is_open_file(table):
+        elif isinstance(table, str | os.PathLike | Source) or is_open_file(table):
             self.grids[name] = self._from_file(name, table)
         elif len(grid := grid_of(table, name, self.source.notes)):
             self.grids[name] = grid
@@ -68,7 +70,10 @@ class Gathered:
         return name in TABLE_OPTIONS and getattr(self.options, name) is not None
 
     def _from_file(self, name: str, file: Any) -> Grid:
-        source = replace(self.opened(file), notes=self.source.notes)
+        loaded = file if isinstance(file, Source) else self.opened(file)
+        source = replace(loaded, notes=self.source.notes)
+        if name == "noise" and scan.is_scan(source):
+            return scan_points.grid_of(source)
         is_header = LAYOUTS[name].told(self.options.columns).is_header
         if source.workbook:
             return workbook.choose_sheet(source, None, NAMES[name], is_header)
@@ -112,7 +117,11 @@ def from_folder(folder: Path, options: Options, opened: Opener) -> Gathered:
         elif not gathered.is_given(name):
             gathered.add(name, file)
     for file in files_in(folder):
-        if suffix_of(file) in _SUFFIXES and file not in files.values():
+        if (
+            suffix_of(file) in _SUFFIXES
+            and file not in files.values()
+            and "plan" not in _stem(file)
+        ):
             add_note(gathered.source, "not read", file.name)
             absent = NAMES.keys() - files.keys()
             near = difflib.get_close_matches(_stem(file), absent, 1, _NEAR_NAME)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fapcore._errors import InputError
 from fapcore._formats.constraints.domains import Listed
 from fapcore._formats.frequencies.columns import read_frequencies
 from fapcore._formats.frequencies.lists import read_grid
@@ -18,23 +17,24 @@ from fapcore._model.carriers import spread
 from fapcore._model.domains import DomainError, link_domains, without
 from fapcore._model.families.present import PresentFrequencies
 from fapcore._model.spectrum import channel_width
-from fapcore._model.ticks import Array, distinct
-from fapcore._tables import units
+from fapcore._model.ticks import Array
 from fapcore._tables.answers import NO, YES
 from fapcore._tables.headed import Headed
-from fapcore._tables.measures import add_note, unit_of
+from fapcore._tables.measures import add_note
 from fapcore._tables.ranges import split_lists
+
+_FIXED = (*YES, "fixed", "locked")
 
 
 @dataclass
 class Offer:
     """The `shared` frequencies, and by link number its `own`, `blocked` and `fixed` ones.
 
-    `kept`, if the frequencies option narrows the network, is all that may still be used.
+    If it `is_narrowed`, the options that offer frequencies are still to be applied.
     """
 
     shared: Array | None = None
-    kept: Array | None = None
+    is_narrowed: bool = False
     barred: Array = field(default_factory=lambda: np.zeros(0))
     own: dict[int, Array] = field(default_factory=dict)
     blocked: dict[int, Array] = field(default_factory=dict)
@@ -74,56 +74,51 @@ class Offer:
 
     def domains(self, cells: Cells) -> tuple[list[Array] | None, Array]:
         """The distinct domains, and each link's. A fixed link's is its own frequency."""
-        links, lists = cells.links, self.own_lists()
+        links = cells.links
         lists_any = self.shared is not None or self.own or self.blocked or len(self.barred)
         if not lists_any and not self.covers(len(links)):
             return None, np.zeros(len(links), np.int32)
-        lost = self.barred
-        if self.kept is not None:
-            everything = np.concatenate([*lists, *([] if self.shared is None else [self.shared])])
-            lost = np.append(lost, without(distinct(everything), self.kept))
         try:
             domains, domain_of = link_domains(
-                links, self.shared, lost, self.own, self.blocked, self.fixed
+                links, self.shared, self.barred, self.own, self.blocked, self.fixed
             )
         except DomainError as error:
             if cells.table is None:
                 raise
             line = cells.for_links(cells.table.rows.line)[error.link]
             raise cells.table.rows.error(str(error), line) from None
-        spare = [] if self.shared is None else [without(self.shared, lost)]
+        spare = [] if self.shared is None else [without(self.shared, self.barred)]
         return [*(domains or ()), *spare], domain_of
 
 
 def read_offer(gathered: Gathered, cells: Cells) -> tuple[Offer, PresentFrequencies]:
-    """What the frequencies table, the options and the links table say of frequencies."""
+    """What the frequencies table, the options and the links table say of frequencies.
+
+    The channels option takes the table's place, and the frequencies option does if there is none.
+    """
     options, source, table = gathered.options, gathered.source, cells.table
     own_table = None if options.channels is not None else _own_table(gathered)
-    given = _given(gathered)
-    offer = Offer(given if own_table is None else own_table)
+    is_given = options.channels is not None or options.frequencies is not None
+    lists_all = table is not None and _lists_all_frequencies(table)
+    only_narrows = own_table is not None or (lists_all and not gathered.is_in_memory)
+    offer = Offer(own_table)
+    if is_given and not only_narrows:
+        (offer.shared,) = offered(source, options) or ()
     present = PresentFrequencies.empty()
     if table is not None:
         offer.own = _own_frequencies(table, cells, offer.shared)
         present = _present(table, cells, offer.raster(len(cells.links)) is not None)
         held = present.take(present.hard)
         offer.fixed = dict(zip(held.link.tolist(), held.frequency[:, None], strict=True))
-    has_own = own_table is not None or bool(offer.own)
-    if given is None or not has_own:
-        return offer, present
-    if options.channels is None and (gathered.is_whole or offer.covers(len(cells.links))):
-        offer.kept = given
-        add_note(source, "frequencies", "narrowed by the frequencies option")
-        if own_table is None and offer.covers(len(cells.links)):
-            offer.shared = None
-        known = np.concatenate([*offer.own_lists(), given[:0] if own_table is None else own_table])
-        if own_table is not None and len(extra := without(given, known)):
-            source.warn(
-                f"the frequencies option only narrows the network's own, so {len(extra):,} that "
-                f"it lacks, such as {extra[0]:.13g}, are not added; put them in its tables"
-            )
-    elif offer.own:
+    offer.is_narrowed = is_given and (only_narrows or (gathered.is_whole and bool(offer.own)))
+    if is_given and offer.own and not offer.is_narrowed:
         add_note(source, "assumed", "links with frequencies of their own keep them")
     return offer, present
+
+
+def _lists_all_frequencies(table: Headed) -> bool:
+    has_own = table["frequencies"].given
+    return bool(has_own.any() and (has_own | table["fixed"].among(*_FIXED)).all())
 
 
 def _own_table(gathered: Gathered) -> Array | None:
@@ -131,31 +126,10 @@ def _own_table(gathered: Gathered) -> Array | None:
     if listing is None:
         return None
     if isinstance(listing, Path):
-        return offered_in_file(source, listing, options, gathered.opened)[0]
+        return offered_in_file(source, listing, options, opened=gathered.opened)[0]
     frequencies, unit = read_grid(listing, options.columns)
     if unit:
         source.note("unit", unit.name)
-    return frequencies
-
-
-def _given(gathered: Gathered) -> Array | None:
-    """What the options offer, in the unit of the network's own table if that states one."""
-    source, options = gathered.source, gathered.options
-    if options.channels is None and options.frequencies is None:
-        return None
-    target = unit_of(source)
-    source.notes.pop("unit", None)
-    (frequencies,) = offered(source, options) or ()
-    stated = unit_of(source)
-    if target:
-        source.note("unit", target.name)
-    if target and stated and target != stated:
-        if target.quantity != stated.quantity:
-            raise InputError(
-                f"the frequencies option is in {stated.name}, and the network's own are in "
-                f"{target.name}; give both alike"
-            )
-        return units.convert(frequencies, stated, target)
     return frequencies
 
 
@@ -181,7 +155,7 @@ def _own_frequencies(table: Headed, cells: Cells, shared: Array | None) -> dict[
 def _present(table: Headed, cells: Cells, any_offered: bool) -> PresentFrequencies:
     """The links that are fixed, or that move at a price. A cell lists its carriers' in order."""
     marks, prices, column = table["fixed"], table["price"], table.with_units("frequency")
-    is_fixed = marks.among(*YES, "fixed", "locked")
+    is_fixed = marks.among(*_FIXED)
     is_known = is_fixed | marks.among(*NO, "", "free")
     marks.refuse(~is_known, "the fixed column holds {}; write yes or no")
     marks.refuse(is_fixed & ~column.given, "the link is fixed, but on no frequency; give it one")

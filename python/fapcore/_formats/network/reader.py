@@ -8,6 +8,7 @@ from fapcore._errors import InputError
 from fapcore._formats.constraints.rows import ENDS, Rows
 from fapcore._formats.matrix.frame import Frame, is_matrix
 from fapcore._formats.matrix.reader import check_options, matrix_frame
+from fapcore._formats.narrowing import narrowed
 from fapcore._formats.network import measurements
 from fapcore._formats.network.collected import Collected
 from fapcore._formats.network.details import carry_columns, link_details, read_widths
@@ -21,6 +22,8 @@ from fapcore._formats.network.rules import Rule, read_rules
 from fapcore._formats.network.singles import Singles
 from fapcore._formats.network.stored import stored_tables
 from fapcore._formats.options import TABLE_OPTIONS
+from fapcore._formats.scan_option import under_scan
+from fapcore._formats.scan_points import is_scan_grid
 from fapcore._model.assemble import assemble
 from fapcore._model.domains import unusable_fix
 from fapcore._model.families.pairs import Pairs
@@ -37,7 +40,16 @@ from fapcore._tables.labels import as_given, warn_of_lookalikes
 from fapcore._tables.matrix_words import labels_a_matrix
 from fapcore._tables.measures import add_note
 
-_OPTIONS = ("channels", "frequencies", "penalty", "sheet", "demands", *TABLE_OPTIONS)
+_OPTIONS = (
+    "channels",
+    "frequencies",
+    "penalty",
+    "sheet",
+    "demands",
+    *TABLE_OPTIONS,
+    "noise_threshold",
+    "noise_price",
+)
 _NAMING_COLUMNS = (*ENDS, "link", "interferer")
 
 
@@ -45,6 +57,8 @@ def read_network(gathered: Gathered) -> Instance:
     """The problem that the tables state."""
     gathered.add_options()
     gathered.source.note("format", "network")
+    is_scan = "noise" in gathered.grids and is_scan_grid(gathered.grids["noise"])
+    scan = gathered.grids.pop("noise") if is_scan else None
     tables, frames = _find_headers(gathered)
     options, source = gathered.options, gathered.source
     options.allow("a network", *_OPTIONS, *(("values", "marks") if frames else ()))
@@ -82,6 +96,7 @@ def read_network(gathered: Gathered) -> Instance:
     if cells.table is not None:
         carry_columns(cells.table)
     for name, table in tables.items():
+        table.pass_over_remarks()
         add_note(source, "columns", f"{name}: {table.account()}")
     details = link_details(cells, widths)
     priority = cells.table and cells.for_links(cells.table["priority"].numbers("priority", 1))
@@ -93,10 +108,14 @@ def read_network(gathered: Gathered) -> Instance:
         priority=priority,
         origins=collected.origins,
     )
-    stored = stored_tables(tables, frames, offer, cells, source)
-    problem = Instance(cells.links, arrays, _details=details, _tables=stored)
+    stored = stored_tables(tables, frames, offer, source)
+    problem = Instance(cells.links, arrays, _details=details)
     if misfit := unusable_fix(problem):
         raise InputError(f"{misfit[1]}; with open channels, give the frequencies on offer")
+    if offer.is_narrowed:
+        problem = narrowed(problem, source, options)
+    problem = under_scan(problem, source, scan, options)
+    object.__setattr__(problem, "_tables", stored)  # a copy would be validated all over again
     return problem
 
 

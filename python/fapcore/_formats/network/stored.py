@@ -9,10 +9,8 @@ import numpy as np
 from fapcore._files.source import Source
 from fapcore._formats.constraints.rows import ENDS
 from fapcore._formats.matrix.frame import Frame
-from fapcore._formats.network.links import Cells
 from fapcore._formats.network.offer import Offer
 from fapcore._formats.spelling import spell_ranges
-from fapcore._model.domains import without
 from fapcore._model.instance import Columns, Tables
 from fapcore._model.ticks import Array
 from fapcore._tables import units
@@ -29,7 +27,6 @@ def stored_tables(
     tables: dict[str, Headed],
     frames: dict[str, Frame],
     offer: Offer,
-    cells: Cells,
     source: Source,
 ) -> Tables:
     """The tables under the columns' own names, with numbers as numbers and None for no value."""
@@ -38,24 +35,8 @@ def stored_tables(
     unit = unit_of(source)
     in_unit = f" ({unit.name})" if unit else ""
     if offer.shared is not None:
-        stored["frequencies"] = {f"frequency{in_unit}": spell_ranges(_kept(offer.shared, offer))}
-    if offer.kept is not None and offer.own and cells.table is not None:
-        links = stored["links"]
-        links.pop(_title(cells.table, "frequencies"), None)
-        lists = {
-            id(own): "; ".join(map(str, spell_ranges(_kept(own, offer))))
-            for own in offer.own_lists()
-        }
-        links[f"frequencies{in_unit}"] = [
-            lists.get(id(offer.own.get(k))) for k in cells.first.tolist()
-        ]
+        stored["frequencies"] = {f"frequency{in_unit}": spell_ranges(offer.shared)}
     return stored
-
-
-def _kept(frequencies: Array, offer: Offer) -> Array:
-    if offer.kept is None:
-        return frequencies
-    return without(frequencies, without(frequencies, offer.kept))
 
 
 def _columns(table: Headed) -> Columns:
