@@ -44,7 +44,7 @@ class Carver:
 
     def _grow(self, seed: int, size: int, taken: set[Scope]) -> list[Scope]:
         """Add the variable that is most tied to the part, until that has `size` of them."""
-        inside, part, pull = set[int](), [], Counter({seed: 0.0})
+        inside, part, pull = set[int](), [], defaultdict(float, {seed: 0.0})
         while pull and len(inside) < size:
             var = max(pull, key=pull.__getitem__)
             inside.add(var)

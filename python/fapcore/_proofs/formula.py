@@ -68,6 +68,12 @@ class Formula:
         """A clause for each row of these columns of literals."""
         self.add(*np.column_stack(np.broadcast_arrays(*columns)).tolist())
 
+    def guarded(self, pair: Term) -> int:
+        """A literal that puts a further constraint on two links in force."""
+        (guard,) = self.new_literals(1)
+        self._forbid_pair(pair, guard)
+        return guard
+
     @property
     def conflicts(self) -> int:
         """The solver's effort so far."""
@@ -112,18 +118,18 @@ class Formula:
         self.add_columns(-on, -this, higher, at)
         return at_least
 
-    def _forbid_pair(self, term: Term) -> None:
+    def _forbid_pair(self, term: Term, guard: int = TRUE) -> None:
         (a, b), shape = term.links, term.shape
         if isinstance(shape, Combination):  # these come in millions
             firsts = self.at[a][self.domains[a] == shape.first].tolist()
             seconds = self.at[b][self.domains[b] == shape.second].tolist()
-            self.add(*([-first, -second] for first in firsts for second in seconds))
+            self.add(*([-guard, -first, -second] for first in firsts for second in seconds))
             return
-        self._forbid(shape, (a, b))
+        self._forbid(shape, (a, b), guard)
         if isinstance(shape, Gap) and shape.kind == Kind.EXACT:  # so that each end places the other
-            self._forbid(shape, (b, a))
+            self._forbid(shape, (b, a), guard)
 
-    def _forbid(self, shape: Shape, links: tuple[int, ...]) -> None:
+    def _forbid(self, shape: Shape, links: tuple[int, ...], guard: int = TRUE) -> None:
         """For all frequencies of the other links, keep the last one out of its windows."""
         domains = [self.domains[link] for link in links]
         key = (shape, *(domain.tobytes() for domain in domains))
@@ -131,7 +137,7 @@ class Formula:
             self._windows[key] = _windows(shape, domains)
         *places, first, end = self._windows[key]
         others = [-self.at[link][place] for link, place in zip(links, places, strict=False)]
-        self._keep_out(links[-1], first, end, others)
+        self._keep_out(links[-1], first, end, [np.full(len(first), -guard), *others])
 
     def _keep_out(self, link: int, first: Array, end: Array, unless: list[Array]) -> None:
         single, at_least = end - first == 1, self.at_least[link]

@@ -103,6 +103,10 @@ def on_channels(arrays: Arrays, room: int) -> Arrays:
     return on_spectrum(arrays, unit * np.arange(1, count + 1))
 
 
+def has_products(arrays: Arrays) -> bool:
+    return any(len(arrays.table(family)) for family in (Triples, Products, ProductRules))
+
+
 def closed(arrays: Arrays, order: int) -> Arrays:
     """The problem on a list of frequencies that loses no clean plan on up to `order` of them.
 

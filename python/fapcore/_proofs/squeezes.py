@@ -130,7 +130,7 @@ class Order(Squeeze):
     def _place_a_clique(self) -> None:
         arrays = self.formula.arrays
         cliques = find_cliques(arrays.num_links, separations(arrays), _CLIQUE_WORK)
-        largest = max((clique.links.tolist() for clique in cliques), key=len, default=[])
+        largest: list[int] = max((clique.links.tolist() for clique in cliques), key=len, default=[])
         for place, link in enumerate(largest):
             at = self.formula.at[link]
             self.formula.add([int(at[place]) if place < len(at) else -TRUE])
