@@ -2,23 +2,201 @@
 
 from __future__ import annotations
 
+import time
+from dataclasses import replace
+
 import numpy as np
 
-from fapcore._control.budget import Budget
+from fapcore._basic.params import BacktrackingParams
+from fapcore._control.budget import Budget, plan_of
 from fapcore._control.run import Run
+from fapcore._control.team import Team
+from fapcore._kernels.served.branching import Branching
 from fapcore._methods.catalogue import Method
-from fapcore._model.serving import fixed_links
+from fapcore._model.instance import Instance, arrays_of
+from fapcore._model.serving import UNSERVED, fixed_links, worth_of
+from fapcore._model.ticks import Array
+from fapcore._served.attempt import Attempt, on_this_machine, serving_only
+from fapcore._served.bound import best_case, cheapest
+from fapcore._served.counted import counted
+from fapcore._served.first_fit import first_fit
+from fapcore._served.open_channels import channels_to_open, more_could_help, on_channels
+from fapcore._served.stakes import Retuning, find_stakes
+from fapcore._served.workers import choose_workers
+
+# Each stage's share of the budget that is left when it begins.
+_SCOUTING, _PROVING, _SERVING_ALL, _BEFORE_RETUNING, _RETUNING = 0.05, 0.3, 0.3, 0.5, 0.7
+_SCOUTING_SWEEPS, _LEAST_SCOUTING = 300, 5_000_000  # and its work
+_PROVABLE, _PROOF_WORK = 40, 50_000_000  # links that are free to move, and work
+_NEARLY_ALL = 0.85  # of the links, served by scouting: then all of them might fit
+_BOUND_WORK, _BOUND_WORK_PER_CONSTRAINT = 1_500_000, 10  # some milliseconds
+_BOUND_SECONDS_PER_CONSTRAINT = 5e-6  # left, for the bound to take a tenth of them at most
 
 
-def serve_most(run: Run, method: Method) -> Budget:
-    """Search for the run's objective, and return the budget as spent."""
-    compiled = method.compile(run.problem, run)
-    budget, state = Budget.of(run, compiled), compiled.new_state(run.rng)
-    leads = compiled.variables.links[compiled.variables.member_start[:-1]]
-    fixed = fixed_links(compiled.arrays)[leads]
-    for var in np.lexsort((-compiled.arrays.priorities()[leads], ~fixed)):
-        value = state.cells[var].argmin()
-        if fixed[var] or not state.cells[var, value]:
-            state.assign(np.array([var], np.int32), np.array([value], np.int32))
-    budget.meter.offer_clean(state.values)
-    return budget
+def serve_most(run: Run, method: Method, retuning: Retuning | None = None) -> Budget:
+    """Search for the most to serve, or to serve with few changes; return the budget as spent."""
+    with run.stage("first fit"):
+        serving = Serving(run, method, retuning)
+    serving.bound()
+    if method.open_ended:
+        serving.search_tuned()
+    else:
+        serving.search_published()
+    return serving.budget
+
+
+class Serving:
+    """The stages of one solve. `plan` keeps the best of their plans.
+
+    The compiled problem is the counted one, so its variables are the links themselves.
+    """
+
+    def __init__(self, run: Run, method: Method, retuning: Retuning | None) -> None:
+        self.run, self.method, self.retuning = run, method, retuning
+        self.arrays, problem = arrays_of(run.problem), counted(run.problem)
+        self.is_open = not len(self.arrays.spectrum)
+        if self.is_open:
+            self._open_channels(problem)
+        else:
+            self._begin(problem)
+        self.possible = fixed_links(self.arrays)  # the links that some clean plan serves
+        self.possible[self.plan.candidates] = True
+        self.all_might_fit = True
+
+    @property
+    def values(self) -> Array:
+        return self.plan.state.best_values
+
+    @property
+    def is_over(self) -> bool:
+        """Whether the budget is spent, or nothing is left to gain."""
+        self._declare_if_lossless()
+        self.run.conclude()
+        return self.budget.spent or not self.plan.state.best_cost
+
+    def bound(self) -> None:
+        """Lower the run's bound to what the links' domains and cliques leave."""
+        if self.is_open:
+            return
+        kept, constraints = self.possible, self.arrays.num_constraints
+        seconds = self.budget.deadline - time.monotonic()
+        if not self.is_over and _BOUND_SECONDS_PER_CONSTRAINT * constraints < seconds:
+            work = _BOUND_WORK + _BOUND_WORK_PER_CONSTRAINT * constraints
+            kept = best_case(self.compiled.problem, self.possible, work)
+        self.all_might_fit = bool((kept == self.possible).all())
+        self._serves_at_most(kept)
+
+    def search_tuned(self) -> None:
+        """Scout, prove what is small, try to serve all, and spend the rest on partial plans."""
+        run, budget, method = self.run, self.budget, self.method
+        if self.is_over:
+            return
+        local, threads = on_this_machine(method, run)
+        scouting = max(_SCOUTING_SWEEPS * self.compiled.network.sweep_work, _LEAST_SCOUTING)
+        self._search("scouting", local.team, threads, budget.part(_SCOUTING, work=scouting))
+        if len(self.plan.candidates) <= _PROVABLE:
+            self._branch(budget.part(_PROVING, work=_PROOF_WORK))
+        nearly_all_fit = (self.values >= 0).sum() >= _NEARLY_ALL * self.possible.sum() - 1
+        if method.name != "auto" or (self.all_might_fit and nearly_all_fit):
+            self._serve_all(budget.part(_SERVING_ALL))
+        if self.retuning is not None:
+            self._search("most served", local.team, threads, budget.part(_BEFORE_RETUNING))
+            self._retune(budget.part(_RETUNING))
+        self._search("most served", method.team, run.workers, budget)
+
+    def search_published(self) -> None:
+        """Run the method as it is, and serve what is clean of its plan. Backtracking is exact."""
+        if self.method.name != "backtracking":
+            self._serve_all(self.budget)
+            return
+        params = self.method.params
+        steps = (params if isinstance(params, BacktrackingParams) else BacktrackingParams()).max_steps
+        self._branch(replace(self.budget, last_iteration=min(self.budget.last_iteration, steps)))
+
+    def _begin(self, problem: Instance) -> None:
+        run = self.run
+        self.compiled = compiled = self.method.compile(problem, run)
+        self.budget = Budget.of(run, compiled, self.method.default_work(compiled))
+        self.stakes = find_stakes(compiled, self.retuning)
+        wanted = None if run.start is None else compiled.values(*run.start)
+        self.plan = first_fit(self.stakes, self.budget, wanted)
+
+    def _open_channels(self, problem: Instance) -> None:
+        count = channels_to_open(self.arrays, self.run.start and self.run.start[0])
+        while True:
+            self._begin(on_channels(problem, count))
+            plan = plan_of(self.compiled, self.values)
+            is_whole, is_late = UNSERVED not in plan, time.monotonic() >= self.budget.deadline
+            if is_whole or is_late or not more_could_help(self.compiled.arrays, plan):
+                return
+            count *= 2
+
+    def _search(self, stage: str, team: Team, count: int, budget: Budget) -> None:
+        if self.is_over:
+            return
+        with self.run.stage(stage):
+            workers = choose_workers(self.compiled, self.stakes, self.run.rng.spawn(count))
+            for values in team(workers, self.values, budget):
+                self.plan.load(values)
+        self._declare_if_lossless()
+
+    def _branch(self, budget: Budget) -> None:
+        if self.is_over:
+            return
+        links = self.plan.candidates
+        order = links[np.lexsort((-self.compiled.per_variable()[links], -self.stakes.worth[links]))]
+        with self.run.stage("backtracking"):
+            budget.drive(kernel := Branching(self.plan).start(order))
+        if (kernel.finished and self.stakes.exact) or not self.plan.state.best_cost:
+            self._declare_optimal()
+
+    def _serve_all(self, budget: Budget) -> None:
+        """Give the ordinary search its chance of a plan that leaves no link out."""
+        if self.is_over:
+            return
+        # A method that was asked for by name has its turn even if no plan is clean.
+        only_clean = self.method.name == "auto" and self.retuning is None
+        with self.run.stage("all links"):
+            attempt = self._attempt(self.possible, self.run.start, budget, only_clean=only_clean)
+        if attempt.costs_something and self.retuning is None and not self.is_open:
+            kept = self.possible.copy()
+            kept[cheapest(self.plan.candidates, self.arrays.priorities(), kept, 1)] = False
+            self._serves_at_most(kept)
+
+    def _retune(self, budget: Budget) -> None:
+        """Serve the same links with fewer changes, by the ordinary search for a replan."""
+        if self.is_over:
+            return
+        served, plan = self.values >= 0, self.compiled.plan(self.values.clip(min=0))
+        with self.run.stage("fewest changes"):
+            self._attempt(served, (plan, served), budget, only_clean=False)
+
+    def _attempt(
+        self, links: Array, start: tuple[Array, Array] | None, budget: Budget, *, only_clean: bool
+    ) -> Attempt:
+        """Look for a clean plan for a mask of `links`, and serve what is clean of the best one."""
+        method, threads = on_this_machine(self.method, self.run)
+        problem = serving_only(self.compiled.problem, links, self.retuning)
+        attempt = Attempt(self.run, problem, threads, only_clean=only_clean)
+        attempt.start = start
+        try:
+            attempt.spend(budget, method)
+        finally:  # Ctrl-C must not lose what it found
+            if attempt.best is not None:
+                wanted = self.compiled.values(attempt.best.plan, links)
+                self.plan.load(first_fit(self.stakes, self.budget, wanted).state.best_values)
+        self._declare_if_lossless()
+        return attempt
+
+    def _serves_at_most(self, links: Array) -> None:
+        self.run.upper_bound = min(self.run.upper_bound, worth_of(self.arrays, links))
+
+    def _declare_if_lossless(self) -> None:
+        if not self.plan.state.best_cost:
+            self._declare_optimal()
+
+    def _declare_optimal(self) -> None:
+        """No plan beats ours on the channels searched; those left closed might serve more."""
+        is_whole = bool((self.values >= 0).all())
+        if self.run.clean and (is_whole or not self.is_open):
+            self.run.stop("optimal")

@@ -1,0 +1,1 @@
+"""Searches over clean plans that leave links unserved."""

@@ -1,0 +1,3 @@
+from fapcore._kernels.served.partial import PartialSearch
+
+class Branching(PartialSearch): ...
