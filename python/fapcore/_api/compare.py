@@ -111,7 +111,10 @@ def _trial(
     instance: str, problem: Problem, name: str, method: Method, seed: int, options: dict[str, Any]
 ) -> Trial:
     result = solve(problem, method=method.name, preset=method.preset, seed=seed, **options)
-    return Trial(instance, name, seed, *(getattr(result, field) for field in Trial._fields[3:]))
+    trial = Trial(instance, name, seed, *(getattr(result, field) for field in Trial._fields[3:]))
+    if result.objective == "served":
+        trial.served = result.served
+    return trial
 
 
 def _in_turn(runs: list[partial[Trial]]) -> Generator[tuple[int, Trial], None, None]:

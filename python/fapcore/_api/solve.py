@@ -20,6 +20,7 @@ from fapcore._served.most import serve_most
 from fapcore._spectrum.least import least_spectrum, without_prices
 
 OBJECTIVES = ("interference", "span", "order", "served")
+_SLIVER = 0.05  # of a budget, which the short phases after the main one may leave unspent
 
 
 def solve(
@@ -189,8 +190,7 @@ def book(budget: Budget, method: Method) -> None:
     """Tell the run why the search ended, if it does not know."""
     run, settings = budget.meter.run, budget.meter.run.settings
     run.conclude()
-    # The phases after the main one are short, and may leave a sliver of the budget.
-    slack = 0.05 if method.open_ended else 0
+    slack = _SLIVER if method.open_ended else 0
     if run.deadline - time.monotonic() <= slack * (settings.time_limit or 0):
         run.stop("time_limit")
     if (

@@ -61,7 +61,7 @@ class Round:
     plans: list[Array]
     settings: Settings
     objective: str
-    bounds: tuple[float, float]
+    goal: float
     work: float
 
     @classmethod
@@ -72,8 +72,7 @@ class Round:
             max_iterations=int(iterations) if iterations < math.inf else None,
             target_cost=run.settings.target_cost,
         )
-        goal = run.objective, (run.lower_bound, run.upper_bound), share.last_work
-        return cls(token, None, worker, plans, settings, *goal)
+        return cls(token, None, worker, plans, settings, run.objective, run.goal, share.last_work)
 
     def ending_by(self, deadline: float) -> Round:
         """The round with the time from now to `deadline`; other machines have other clocks."""
@@ -95,7 +94,8 @@ class Round:
 
     def new_run(self, compiled: CompiledProblem, began: float) -> Run:
         run = Run(compiled.problem, self.settings, "auto", self.objective)
-        run.started, (run.lower_bound, run.upper_bound) = began, self.bounds
+        run.started = began
+        run.lower_bound = run.upper_bound = self.goal  # the objective heeds one of them
         return run
 
     def search(self, run: Run, compiled: CompiledProblem) -> Outcome:

@@ -18,6 +18,9 @@ ENDLESS = 2**61
 _SLICE = 2_000_000  # work between two looks at the clock: a few milliseconds
 _SLOW_MACHINE = 1.5e8  # work a second
 _IDLE_ROUND = 100_000  # work: about what the Python of one round takes
+_SLICE_PER_VARIABLE = 40  # a slice must outweigh the pass over all links that reports a plan
+_ITERATION = 200  # the work of a typical one
+_CALL = 50  # work booked for each slice, so that a kernel that does nothing still spends its budget
 
 
 def plan_of(compiled: CompiledProblem, values: Array) -> Array:
@@ -172,14 +175,13 @@ class Budget:
         meter = self.meter
         meter.work += work
         if meter.iterations < (last := self.whole.last_iteration):
-            meter.iterations = int(min(meter.iterations + work // 200 + 1, last))
+            meter.iterations = int(min(meter.iterations + work // _ITERATION + 1, last))
 
     def drive(self, kernel: Kernel, target: int | None = None) -> None:
         """Run a started kernel until it ends, its cost is at most `target`, or this is spent."""
         meter, state = self.meter, kernel.state
         target = meter.run.target(meter.compiled) if target is None else target
-        # Reporting a plan takes a pass over all links, which a slice must outweigh.
-        stretch = max(_SLICE, 40 * meter.compiled.size)
+        stretch = max(_SLICE, _SLICE_PER_VARIABLE * meter.compiled.size)
         while not (kernel.finished or state.best_cost <= target or self.spent):
             iterations = math.ceil(min(self.last_iteration - meter.iterations, ENDLESS))
             work = state.work
@@ -188,7 +190,7 @@ class Budget:
                     iterations, math.ceil(min(self.work_left, stretch)), target, meter.token
                 )
             finally:  # Ctrl-C lands here, and must not lose the slice's gains
-                meter.work += state.work - work + 50
+                meter.work += state.work - work + _CALL
                 if state.best_cost < ENDLESS:
                     meter.notice(state)
             meter.run.report()

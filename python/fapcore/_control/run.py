@@ -27,6 +27,8 @@ from fapcore._solution import Progress, Solution, Stage, assignment_of
 
 R = TypeVar("R")
 
+_PER_CONSTRAINT, _PER_LINK = 3e-8, 5e-7  # seconds that scoring and labelling the result take
+
 
 class Counter(Protocol):
     """Whatever counts a run's iterations."""
@@ -102,6 +104,16 @@ class Run:
         return self.stop_reason is not None or (self._until_clean and self.clean)
 
     @property
+    def bound(self) -> float:
+        """What no plan beats."""
+        return self.upper_bound if self.objective == "served" else self.lower_bound
+
+    @property
+    def goal(self) -> float:
+        """The objective's value at which a plan is optimal."""
+        return self.bound
+
+    @property
     def iterations(self) -> int:
         return self.meter.iterations if self.meter else 0
 
@@ -110,7 +122,8 @@ class Run:
         """When searching must end, on the monotonic clock, for the result to be ready in time."""
         if self.settings.time_limit is None:
             return math.inf
-        scoring = 3e-8 * self.problem.num_constraints + 5e-7 * self.problem.num_links
+        scoring = _PER_CONSTRAINT * self.problem.num_constraints
+        scoring += _PER_LINK * self.problem.num_links
         return self.started + float(self.settings.time_limit) - scoring
 
     def stop(self, reason: str) -> None:
@@ -132,9 +145,9 @@ class Run:
         if figures.hard_violations or (figures.cost and not least_cost):
             return None
         value = figures.cost if least_cost else getattr(figures, self.objective)
-        bound, target = self.lower_bound, self.settings.target_cost
+        bound, target = self.goal, self.settings.target_cost
         if self.objective == "served":  # more is better
-            value, bound, target = -value, -self.upper_bound, target and -target
+            value, bound, target = -value, -bound, target and -target
         if value <= bound:
             return "optimal"
         return "target_cost" if target is not None and value <= target else None
@@ -180,8 +193,7 @@ class Run:
             news = self._news.popleft()
             if self.settings.callback is not None and self.settings.callback(news):
                 self.stop("callback")
-        bound = self.upper_bound if self.objective == "served" else self.lower_bound
-        self._bar.show(self.elapsed, self.best.shown, None if self.proof is None else bound)
+        self._bar.show(self.elapsed, self.best.shown, None if self.proof is None else self.bound)
         self._checkpoint.save(self.best.plan)
 
     @contextmanager
@@ -258,10 +270,8 @@ class Run:
         self._checkpoint.save(self.best.plan, now=True)
         scored = score(self._shown, self.best.plan)
         value = scored.cost if self.objective == "interference" else getattr(scored, self.objective)
-        optimal = self.stop_reason == "optimal"
-        bounds: tuple[float, float | None] = (value if optimal else self.lower_bound), None
-        if self.objective == "served":
-            bounds = 0, (value if optimal else self.upper_bound)
+        bound = value if self.stop_reason == "optimal" else self.bound
+        is_upper = self.objective == "served"
         return Solution(
             assignment=to_assignment(self.problem, self.best.plan),
             cost=scored.cost,
@@ -274,12 +284,12 @@ class Run:
             stop_reason=self.stop_reason or "finished",
             runtime=self.elapsed,
             iterations=self.iterations,
-            lower_bound=bounds[0],
+            lower_bound=0 if is_upper else bound,
             stages=tuple(self.stages),
             history=tuple(self._history),
             changes=(),
             problem=self._shown,
-            upper_bound=bounds[1],
+            upper_bound=max(bound, value) if is_upper else None,
             proof=self.proof,
         )
 

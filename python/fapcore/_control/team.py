@@ -13,6 +13,9 @@ from fapcore._control.budget import Budget
 from fapcore._control.threads import side_by_side
 from fapcore._model.ticks import Array
 
+# A round must outweigh rebuilding each worker's state, which takes a sweep and some Python.
+_LEAST_ROUND, _ROUND_SWEEPS = 60_000_000, 100
+
 
 class Worker(Protocol):
     """A search that can pause between rounds, and be pickled there."""
@@ -28,7 +31,7 @@ Team = Callable[[Sequence[Worker], Array, Budget], list[Array]]
 
 def first_round(compiled: CompiledProblem) -> float:
     """The work of the first round. Each later one is twice as long as the one before."""
-    return max(60_000_000, 100 * compiled.network.sweep_work)
+    return max(_LEAST_ROUND, _ROUND_SWEEPS * compiled.network.sweep_work)
 
 
 def cooperate(workers: Sequence[Worker], values: Array, budget: Budget) -> list[Array]:

@@ -15,10 +15,15 @@ UNSERVED = -4 * MAX_TICKS  # in a plan in ticks: a link that has no frequency
 
 
 def worth_of(arrays: Arrays, served: Array) -> float:
-    """The sum of the priorities of the links in a mask, without noise: 0.1 and 0.2 make 0.3."""
+    """The sum of the priorities of the links in a mask."""
     if arrays.priority is None:
         return int(np.count_nonzero(served))
-    total = float(f"{math.fsum(arrays.priority[served].tolist()):.15g}")
+    return without_noise(math.fsum(arrays.priority[served].tolist()))
+
+
+def without_noise(total: float) -> float:
+    """A sum to the digits that a float is sure of, so that 0.1 and 0.2 make 0.3."""
+    total = float(f"{total:.15g}")
     return int(total) if total.is_integer() else total
 
 

@@ -61,7 +61,7 @@ class Attempt(Run):
 
 
 def on_this_machine(method: Method, run: Run) -> tuple[Method, int]:
-    """The method and the workers for a short stage, which would be over before an executor began."""
+    """The method and the workers for a stage that is too short for an executor."""
     return replace(method, team=cooperate), run.workers if method.team is cooperate else 1
 
 

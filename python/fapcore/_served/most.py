@@ -110,7 +110,9 @@ class Serving:
             self._serve_all(self.budget)
             return
         params = self.method.params
-        steps = (params if isinstance(params, BacktrackingParams) else BacktrackingParams()).max_steps
+        steps = (
+            params if isinstance(params, BacktrackingParams) else BacktrackingParams()
+        ).max_steps
         self._branch(replace(self.budget, last_iteration=min(self.budget.last_iteration, steps)))
 
     def _begin(self, problem: Instance) -> None:
@@ -196,7 +198,7 @@ class Serving:
             self._declare_optimal()
 
     def _declare_optimal(self) -> None:
-        """No plan beats ours on the channels searched; those left closed might serve more."""
-        is_whole = bool((self.values >= 0).all())
-        if self.run.clean and (is_whole or not self.is_open):
-            self.run.stop("optimal")
+        """End the run: no plan beats ours, unless it is on channels that were never opened."""
+        is_proved = not self.is_open or bool((self.values >= 0).all())
+        self.run.conclude()
+        self.run.stop("optimal" if self.run.clean and is_proved else "finished")

@@ -21,7 +21,7 @@ def channels_to_open(arrays: Arrays, plan: Array | None) -> int:
     named = [getattr(table, name) for table in arrays.tables for name in table.frequency_columns]
     named += [] if plan is None else [plan]
     highest = max(int(column.max(initial=0)) for column in named)
-    return (highest + 2 * _widest_gap(arrays)) // 10**arrays.decimals + _FEWEST
+    return int((highest + 2 * _widest_gap(arrays)) // 10**arrays.decimals) + _FEWEST
 
 
 def more_could_help(arrays: Arrays, plan: Array) -> bool:

@@ -21,13 +21,9 @@ _UP_TO_TWO_LINKS = [f for f in FAMILIES if len(f.link_columns) <= 2 and f is not
 class Retuning(NamedTuple):
     """A live plan that is to change little. To take a link off the air is to change it."""
 
-    old: Array  # in ticks; `UNSERVED` for a link that is not on the air
+    old: Array  # in ticks; `UNSERVED` for a link that has no frequency to stay on
     price: float = 0  # of one change, in priority
     cap: int | None = None
-
-    def changed(self, plan: Array) -> Array:
-        """A mask of the links that were on the air, and that `plan` does not leave as they were."""
-        return np.asarray((self.old != UNSERVED) & (plan != self.old))
 
 
 class Stakes(NamedTuple):
