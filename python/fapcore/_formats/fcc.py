@@ -16,7 +16,7 @@ from fapcore._model.families.channel_pairs import ChannelPairs
 from fapcore._model.instance import Instance
 from fapcore._model.origins import Origins
 from fapcore._model.ticks import Array
-from fapcore._tables.grid import Column, Grid
+from fapcore._tables.grid import Column, Grid, interleave
 from fapcore._tables.numbers import is_number
 from fapcore._tables.split import split_table
 
@@ -101,7 +101,7 @@ def _domains(rows: Grid) -> tuple[list[str], list[Array]]:
         ~rows.column(0).among("domain"), "expected `DOMAIN,station,channel,...`: correct the line"
     )
     stations = rows.column(1).distinct_labels("station")
-    row, _, cells = rows.filled(2)
+    row, cells = _cells_from(rows, 2)
     counts = np.bincount(row, minlength=len(rows))
     rows.refuse(counts == 0, "the station has no channel: give it one, or remove the line")
     return stations, np.split(_channels(cells), counts.cumsum()[:-1])
@@ -113,10 +113,12 @@ def _pairs(rows: Grid, number: dict[str, int], first_origin: int) -> ChannelPair
         ~rows.column(3).given, "expected `TYPE,channel,other,station,peer,...`: complete the line"
     )
     channel, other = _channels(rows.column(1)), _other_channels(rows)
-    unknown = f"the station {{}} is not in {DOMAINS}; add it there, or remove it here"
-    row, _, peers = rows.filled(4)
-    station, peer = rows.column(3).look_up(number, unknown)[row], peers.look_up(number, unknown)
-    peers.refuse(station == peer, "the station {} is listed as its own peer; remove it")
+    row, peers = _cells_from(rows, 4)
+    subjects = rows.column(3)[row]
+    peers.refuse(subjects.codes == peers.codes, "the station {} is its own peer; remove it")
+    station, peer = _stations(interleave([subjects, peers]), number).reshape(-1, 2).T
+    known = (station >= 0) & (peer >= 0)
+    row, station, peer = row[known], station[known], peer[known]
 
     cells = np.array([station, peer], np.int64) * _HIGHEST_CHANNEL + [channel[row], other[row]]
     cells.sort(axis=0)
@@ -125,6 +127,37 @@ def _pairs(rows: Grid, number: dict[str, int], first_origin: int) -> ChannelPair
     row = row[first]
     ends = station[first], peer[first], channel[row], other[row]
     return ChannelPairs(*ends, hard=True, origin=(rows.line[row] + first_origin).astype(np.int32))
+
+
+def _cells_from(rows: Grid, first: int) -> tuple[Array, Column]:
+    """The filled cells from the column `first` on, and the row of each."""
+    counts = (rows.width - first).clip(min=0)
+    row = np.repeat(np.arange(len(rows)), counts)
+    offsets = rows.start + first - (counts.cumsum() - counts)
+    cells = Column(rows, rows.codes[offsets[row] + np.arange(len(row))], rows.line[row])
+    return row[cells.given], cells[cells.given]
+
+
+def _stations(cells: Column, number: dict[str, int]) -> Array:
+    """Each station's link, or -1: a region is studied by cutting the list of domains down to it."""
+    links = cells.convert(lambda words: [number.get(word, -1) for word in words], np.int64)
+    absent, source = cells[links < 0], cells.grid.source
+    if not len(absent):
+        return links
+    absent.refuse(
+        ~absent.convert(lambda words: [word.isdecimal() for word in words], bool),
+        f"the station {{}} is no facility number, and is not in {DOMAINS}; correct it",
+    )
+    if links[-1] < 0 and not source.text.endswith("\n"):
+        raise source.error(
+            "the file seems cut short: copy it again or, if the line is whole, end it with Enter",
+            cells.line[-1],
+        )
+    source.warn(
+        f"{len(absent.distinct[1]):,} station(s) are not in {DOMAINS}, such as "
+        f"{absent[:1].texts()[0]} on line {absent.line[0]}; their interference is left out"
+    )
+    return links
 
 
 def _channels(cells: Column) -> Array:

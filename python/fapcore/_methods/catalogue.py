@@ -106,6 +106,7 @@ class Method:
         recipe = self._recipe()
         if isinstance(overall, Tuned) and has_residues(budget.meter.compiled):
             overall = ResiduesFirst(overall)
+            overall.plan_if_hurried(budget)
             recipe = replace(recipe, local_share=_LOCAL_SHARE_BEFORE_RESIDUES)
         if self.name in _PHASES:
             divide_and_conquer(recipe, local, overall, budget)

@@ -7,13 +7,15 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import Budget
+from fapcore._control.run import Incumbent
 from fapcore._control.team import cooperate
 from fapcore._kernels.state.state import State
 from fapcore._methods.residues import find_moduli, of_residues, within_residues
-from fapcore._methods.side_run import SideRun
-from fapcore._model.ticks import Array
+from fapcore._methods.side_run import SideRun, Start
 from fapcore._search.local_search import LocalSearch
 from fapcore._search.tuned import Tuned
 from fapcore._solution import Progress
@@ -28,6 +30,8 @@ _HARMLESS = 0.1  # of the cost, left to the last step
 _LEAST_WEIGHT = 0.04  # of a step that costs nothing, which still has to be compiled and planned
 # Plans reach the run only after a round, so a long limit has several, each longer than the last.
 _SHORTEST_ROUND, _GROWTH = 5, 4  # seconds, and a factor
+# The stages before the global phase take the work of a few sweeps over the long rows.
+_HURRIED_SWEEPS, _SHARE_IF_HURRIED = 4, 0.8
 
 
 def has_residues(compiled: CompiledProblem) -> bool:
@@ -55,36 +59,56 @@ class ResiduesFirst:
 
     def search_all(self, state: State, budget: Budget) -> None:
         run, moduli = budget.meter.run, find_moduli(budget.meter.compiled.arrays)
-        here = ResiduesFirst(replace(self.tuned, team=cooperate))
         even = [1.0] * (len(moduli) + 1)
-        steps = here._round(state, even, 1, budget.part(_TRIAL_SHARE, work=_TRIAL_WORK))
+        steps = self._here._round(state, even, 1, budget.part(_TRIAL_SHARE, work=_TRIAL_WORK))
         in_steps = budget.part(_SHARE_IF_HARMFUL if _is_harmful(steps) else _SHARE)
         for part in _shared_out(in_steps, _round_lengths(in_steps)):
             if steps and not part.spent:
                 steps = self._round(state, _weights(steps), run.workers, part)
         self.tuned.search_all(state, budget)
 
+    def plan_if_hurried(self, budget: Budget) -> None:
+        """Offer a plan now, if a first plan on the long rows would take most of the time."""
+        compiled, start = budget.meter.compiled, budget.meter.run.start
+        if not budget.has_time_for(_HURRIED_SWEEPS * compiled.network.sweep_work):
+            nothing = np.zeros(compiled.arrays.num_links, np.int64), False
+            weights = [1.0] * (len(find_moduli(compiled.arrays)) + 1)
+            self._here._steps(start or nothing, weights, 1, budget.part(_SHARE_IF_HURRIED))
+
+    @property
+    def _here(self) -> ResiduesFirst:
+        """The same on this machine, for what is too short to send to an executor."""
+        return ResiduesFirst(replace(self.tuned, team=cooperate))
+
     def _round(
         self, state: State, weights: Sequence[float], workers: int, budget: Budget
     ) -> list[Progress]:
-        """Improve the state's plan by all the steps; return their figures, or none if cut short."""
+        """Improve the state's plan by all the steps, and return their figures."""
         run, compiled = budget.meter.run, budget.meter.compiled
-        arrays, plan, steps = compiled.arrays, compiled.plan(state.values), list[Progress]()
+        steps = self._steps((compiled.plan(state.values), True), weights, workers, budget)
+        if steps:
+            local = LocalSearch(compiled, state, run.rng, compiled.everything)
+            local.fuse(compiled.values(steps[-1].plan), budget)
+        return [step.figures for step in steps]
+
+    def _steps(
+        self, start: Start, weights: Sequence[float], workers: int, budget: Budget
+    ) -> list[Incumbent]:
+        """Each step's plan, of which the last is offered to the run; none if that ends first."""
+        run, arrays = budget.meter.run, budget.meter.compiled.arrays
+        (plan, given), steps = start, list[Incumbent]()
         moduli = [*find_moduli(arrays), None]
         for modulus, part in zip(moduli, _shared_out(budget, weights), strict=True):
-            if budget.halted or time.monotonic() >= run.deadline:
+            if run.best and (budget.halted or time.monotonic() >= run.deadline):
                 return []
             if modulus is None:
-                best = SideRun(run, arrays, workers).search(self.tuned, plan, part)
+                steps.append(SideRun(run, arrays, workers).search(self.tuned, start, part))
             else:
                 side_run = SideRun(run, of_residues(arrays, modulus), workers)
-                best = side_run.search(self.tuned, plan % modulus, part)
-                arrays = within_residues(arrays, modulus, best.plan)
-            steps.append(best.figures)
-        budget.meter.satisfied |= run.offer_unscored(best.plan)
+                steps.append(side_run.search(self.tuned, (plan % modulus, given), part))
+                arrays = within_residues(arrays, modulus, steps[-1].plan)
+        budget.meter.satisfied |= run.offer_unscored(steps[-1].plan)
         run.report()
-        local = LocalSearch(compiled, state, run.rng, compiled.everything)
-        local.fuse(compiled.values(best.plan), budget)
         return steps
 
 

@@ -15,6 +15,8 @@ from fapcore._model.arrays import Arrays
 from fapcore._model.instance import with_arrays
 from fapcore._model.ticks import Array
 
+Start = tuple[Array, Array | bool]  # each link's frequency, and which links have one
+
 
 class SideRun(Run):
     """A run whose plans stay its own. It ends with the `main` one, and keeps that reporting."""
@@ -40,7 +42,7 @@ class SideRun(Run):
     def report(self) -> None:
         self.main.report()
 
-    def search(self, search: Search, start: Array, budget: Budget) -> Incumbent:
+    def search(self, search: Search, start: Start, budget: Budget) -> Incumbent:
         """Spend the main run's `budget`, from the plan `start` as far as that is allowed here."""
         compiled = CompiledProblem(self.problem)
         self.meter = meter = Meter(self, compiled)
@@ -49,7 +51,7 @@ class SideRun(Run):
         with suppress(OutOfTimeError):  # there is a plan all the same
             # Only the end of the main run may cut the first plan short.
             unhurried = replace(own, deadline=self.deadline)
-            state = state_from(compiled.values(start), compiled, self.rng, unhurried)
+            state = state_from(compiled.values(*start), compiled, self.rng, unhurried)
             search.search_all(state, own)
         budget.meter.iterations, budget.meter.work = meter.iterations, meter.work
         assert self.best is not None
