@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from fapcore._bounds.lower import Bounds
 from fapcore._model.evaluate import Evaluation
 from fapcore._model.families import family_of
 from fapcore._model.instance import Instance
+from fapcore._model.labels import Label
 from fapcore._model.violation import Violation
 from fapcore._solution import Change, Solution
 
 Facts = list[tuple[str, str]]
 
+SEE_EXPLAIN = "fapcore explain says whether a clean plan exists, and which links are to blame."
+
+# Good plans lie far above the bounds from cliques, so a wider gap is mostly the bound's.
+_WIDEST_TELLING_GAP = 0.2
+_MOST_UNSERVED = 20  # named in a summary
+_HERTZ = ("Hz", "kHz", "MHz", "GHz")
 _ENDINGS = {
     "optimal": "optimal (proved)",
     "target_cost": "target reached",
@@ -23,16 +31,45 @@ _ENDINGS = {
 
 
 class Table(NamedTuple):
-    """Rows of text under a header. The first `words` columns hold words, and the rest numbers."""
+    """Rows of text under a header.
+
+    The first `words` columns and the last `remarks` hold words, and those between them numbers.
+    """
 
     header: tuple[str, ...]
     rows: list[tuple[str, ...]]
     words: int
+    remarks: int = 0
+
+    def is_numeric(self, column: int) -> bool:
+        return self.words <= column < len(self.header) - self.remarks
+
+    def without_empty_columns(self) -> Table:
+        """The table without the columns in which no row says anything."""
+        kept = [k for k in range(len(self.header)) if any(row[k] for row in self.rows)]
+        words, numbers = sum(k < self.words for k in kept), sum(map(self.is_numeric, kept))
+        header, *rows = (tuple(row[k] for k in kept) for row in (self.header, *self.rows))
+        return Table(header, rows, words, len(kept) - words - numbers)
 
 
 def number(value: float) -> str:
     """A number with all the digits that it was typed with, and no rounding noise."""
     return str(value) if isinstance(value, int) else f"{value:.13g}"
+
+
+def amount(value: float, unit: str | None) -> str:
+    """A frequency or a gap with its unit, if it has one: 0.025 MHz is "25 kHz"."""
+    if unit not in _HERTZ:
+        return number(value)
+    size = _HERTZ.index(unit)
+    while size and 0 < abs(value) < 1:
+        value, size = value * 1000, size - 1
+    return f"{number(value)} {_HERTZ[size]}"
+
+
+def heading(name: str, unit: str | None) -> str:
+    """The name of a column or an axis of frequencies, with their unit."""
+    return f"{name} ({unit})" if unit in _HERTZ else name
 
 
 def counted(count: int, one: str, many: str = "") -> str:
@@ -73,9 +110,13 @@ def measure(objective: str) -> str:
     return "cost" if objective == "interference" else objective
 
 
-def plan_facts(plan: Solution | Evaluation) -> Facts:
-    """The four figures by which a plan is judged."""
+def plan_facts(plan: Solution | Evaluation, unserved: Sequence[Label] | None = None) -> Facts:
+    """The figures by which a plan is judged. `unserved` are by default all without a frequency."""
+    unserved = plan.unserved if unserved is None else unserved
+    serves = unserved or (isinstance(plan, Solution) and plan.objective == "served")
+    service = [("served", number(plan.served)), ("unserved links", number(len(unserved)))]
     return [
+        *(service if serves else []),
         ("cost", number(plan.cost)),
         ("hard violations", number(plan.hard_violations)),
         ("span", number(plan.span)),
@@ -85,14 +126,32 @@ def plan_facts(plan: Solution | Evaluation) -> Facts:
 
 def search_facts(result: Solution) -> Facts:
     """How good the plan is known to be, and how it was found."""
-    gap = "" if result.gap is None else f", gap {result.gap:.1%}"
+    name, bound = bound_of(result)
     return [
-        ("lower bound", f"{measure(result.objective)} {number(result.lower_bound)}{gap}"),
+        (name, bound_and_gap(measure(result.objective), bound, result.gap)),
+        *([("proof", result.proof)] if result.proof else []),
         ("stopped", _ENDINGS.get(result.stop_reason, result.stop_reason)),
         ("time", f"{result.runtime:.2f} s, {counted(result.iterations, 'iteration')}"),
         ("method", result.method),
         ("seed", str(result.seed)),
     ]
+
+
+def bound_of(result: Solution) -> tuple[str, float]:
+    """The one bound that concerns a result's objective, and its name."""
+    if result.upper_bound is None:
+        return "lower bound", result.lower_bound
+    return "upper bound", result.upper_bound
+
+
+def bound_and_gap(figure: str, bound: float, gap: float | None) -> str:
+    """A bound on a figure, and what the plan's distance from it does or does not say."""
+    text = f"{figure} {number(bound)}"
+    if gap is None:
+        return text
+    if gap > _WIDEST_TELLING_GAP:
+        return f"{text}, a weak bound: its gap of {gap:.1%} says little about the plan"
+    return f"{text}, gap {gap:.1%}"
 
 
 def bound_facts(bounds: Bounds) -> Facts:
@@ -104,34 +163,52 @@ def bound_facts(bounds: Bounds) -> Facts:
     ]
 
 
-def verdict(clean: bool, hard_violations: int, objective: str = "interference") -> str:
+def verdict(
+    clean: bool, hard_violations: int, objective: str = "interference", unserved: int = 0
+) -> str:
     """Whether the plan can be used, in a sentence or two."""
+    left_out = counted(unserved, "link has", "links have") + " no frequency"
     if clean:
-        return "The plan is interference-free."
+        return f"The plan is interference-free{f', but {left_out}' if unserved else ''}."
     sentences = []
     if objective != "interference":
-        sentences.append(
-            "No interference-free plan was found. "
-            f"This one has the least interference found, not the least {objective}."
-        )
+        sentences.append("No interference-free plan was found.")
+    if objective in ("span", "order"):
+        sentences.append(f"This one has the least interference found, not the least {objective}.")
     if hard_violations:
         sentences.append(f"The plan breaks {counted(hard_violations, 'hard constraint')}.")
-    return " ".join(sentences) or "Interference remains."
+    sentences = sentences or ["Interference remains."]
+    return " ".join([*sentences, f"{left_out}."] if unserved else sentences)
 
 
-def links_of(violation: Violation) -> str:
-    """The links that a violation is between."""
-    return ", ".join(map(str, violation.links))
+def closing_lines(
+    clean: bool,
+    hard_violations: int,
+    unserved: Sequence[Label],
+    objective: str = "interference",
+    *,
+    everything: bool = False,
+) -> list[str]:
+    """How a command's summary ends: the verdict, the links left out, and where to ask why."""
+    lines = [verdict(clean, hard_violations, objective, len(unserved))]
+    if unserved:
+        lines.append(
+            f"Unserved: {listed(unserved, len(unserved) if everything else _MOST_UNSERVED)}."
+        )
+    return lines if clean and not unserved else [*lines, SEE_EXPLAIN]
 
 
-def violation_table(violations: Iterable[Violation]) -> Table:
-    """Broken constraints, with the gap required and the gap obtained."""
-    rows: list[tuple[str, ...]] = []
-    for v in violations:
-        required = family_of(v).requirement(v, number)
-        cost = "hard" if v.hard else f"{v.cost:.10g}"
-        rows.append((links_of(v), v.kind, required, number(v.obtained), cost))
-    return Table(("links", "constraint", "required", "obtained", "cost"), rows, 2)
+def listed(labels: Sequence[object], most: int) -> str:
+    """As in "A, B and 3 more"."""
+    more = f" and {len(labels) - most:,} more" if len(labels) > most else ""
+    return ", ".join(map(str, labels[:most])) + more
+
+
+def conflict(violation: Violation, unit: str | None) -> str:
+    """What is wrong, as in "2 × A − B lands 25 kHz from C, needs 100 kHz"."""
+    family, spell = family_of(violation), partial(amount, unit=unit)
+    wrong, wanted = family.describe(violation, spell), family.requirement(violation, spell)
+    return f"{wrong}, needs {wanted}" if wanted else wrong
 
 
 def change_table(changes: Iterable[Change]) -> Table:

@@ -32,7 +32,7 @@ def test_mismatches_are_listed_before_the_other_violations(run, run_json):
     figures = [found[name] for name in ("cost", "hard_violations", "span", "order", "clean")]
     assert figures == [1, 3, 7, 2, False]
     lines = [" ".join(line.split()) for line in run(CHECK, 1).stdout.splitlines()]
-    assert {"S withdrawn frequency - 9 hard", "W missing link - - hard"} <= set(lines)
+    assert {"S 9 withdrawn frequency hard", "W - missing link hard"} <= set(lines)
     assert "and 2 more: see --all" in run(f"{CHECK} --top 2", 1).stdout
 
 

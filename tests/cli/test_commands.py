@@ -26,8 +26,9 @@ def test_no_command_prints_the_help(run):
 def test_check_lists_hard_constraints_first_with_both_gaps(run):
     Path("plan.csv").write_text("link,frequency\nA,1\nB,3\nC,2\n")
     done = run("check hard.csv plan.csv --channels 3 --report plan.html", 1)
-    rows = [" ".join(line.split()) for line in done.stdout.splitlines() if "separation" in line]
-    assert rows == ["A, B separation 5 2 hard", "B, C separation 4 1 3"]
+    hard, soft = (" ".join(line.split()) for line in done.stdout.splitlines() if "apart," in line)
+    assert hard.startswith("A, B 1, 3 only 2 apart, needs a gap of 5 hard")
+    assert soft.startswith("B, C 3, 2 only 1 apart, needs a gap of 4 3")
     assert "need a span of at least" in done.stdout
     assert "breaks 1 hard constraint" in Path("plan.html").read_text("utf-8")
 

@@ -5,6 +5,7 @@ import pytest
 
 import fapcore
 from fapcore._report.page import write_report
+from fapcore._report.script import SCRIPT
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -34,10 +35,11 @@ def path(tmp_path):
 def test_labels_stay_text_and_nothing_is_loaded_from_elsewhere(awkward, path):
     awkward.report(path)
     page = Page(path)
-    assert not {"b", "script", "link", "img"} & set(page.texts)
+    assert not {"b", "link", "img"} & set(page.texts)
+    assert page.texts["script"] == [SCRIPT]
     assert page.texts["h1"] == ["Frequency plan: <script>$y$"]
     for label in awkward.problem.links:
-        assert label in page.texts["dt"]
+        assert label in page.texts["td"]
         assert any(label in text for text in page.texts["text"])
     assert all(reference.startswith("#") for reference in page.references)
     assert "need a span" in page.texts["li"][0]
@@ -51,11 +53,11 @@ def test_one_link_on_one_frequency_has_a_report(path):
 def test_a_replan_lists_its_changes(path):
     problem = fapcore.Problem.from_constraints([("a", "b", 1)], [1, 2])
     fapcore.replan(problem, {"a": 1, "z": 2}, max_iterations=100).report(path)
-    assert Page(path).texts["td"] == ["b", "new", "-", "2", "z", "gone", "2", "-"]
+    assert Page(path).texts["td"][:8] == ["b", "new", "-", "2", "z", "gone", "2", "-"]
 
 
 def test_a_large_report_holds_every_link_in_few_bytes(path):
     problem = fapcore.Problem.from_constraints([(k, k + 1, 1) for k in range(19_999)], [1, 2])
     write_report(path, problem, dict.fromkeys(problem.links, 1))
-    assert Page(path).texts["dd"][-1].split(", ") == list(map(str, problem.links))
-    assert path.stat().st_size < 300_000
+    assert Page(path).texts["td"][-1].split(", ") == list(map(str, problem.links))
+    assert path.stat().st_size < 400_000

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,17 @@ import click
 
 import fapcore
 import fapcore._words as words
+from fapcore._bounds.lower import Obstacle
 from fapcore._cli import options, terminal
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.program import HARD_VIOLATIONS, end
 from fapcore._cli.reading_options import reading
 from fapcore._files.source import naming
-from fapcore._model.audit import audit
-from fapcore._model.evaluate import is_clean
-from fapcore._report.mismatches import as_violation, broken_table, mismatch_sentences
-from fapcore._report.page import check_report_path, write_report
+from fapcore._report.findings import LISTING_LIMIT, Findings
+from fapcore._report.page import check_report_path, write_findings
+from fapcore._report.ranking import Ranking
+
+_WORST_LINKS = 5  # the report ranks more
 
 
 @click.command("check")
@@ -43,47 +46,77 @@ def command(
 ) -> None:
     """Score a plan, and list the constraints that it breaks.
 
-    They come worst first, with the gap required and the gap obtained. Withdrawn frequencies, and
-    links that only the plan or only the network has, are hard violations.
+    They come worst first, with their frequencies and the rule or row that they came from. Then
+    come the links that receive the most interference, each with its best alternative.
+
+    Withdrawn frequencies, and links that only the plan or only the network has, are hard
+    violations. A link with an empty frequency is unserved, which is none.
     """
     reader = Reader.take(given)
     problem = reader.problem(instance)
     assignment = reader.plan(plan, plan_sheet, problem)
     with naming(plan):
-        found = audit(problem, assignment)
+        findings = Findings(problem, assignment)
     if report:
         refuse_overwriting([*reader.files(instance), plan], report)
         check_report_path(report)
-        write_report(report, problem, assignment)
-    scored, violations = found.scored, found.scored.violations()
-    clean = is_clean(violations) and not found.mismatches
-    total = len(found.mismatches) + len(violations)
-    room = total if everything else top
-    mismatches = found.mismatches[:room]
-    listed = violations[: room - len(mismatches)]
-    obstacles = () if clean else fapcore.lower_bounds(problem).obstacles
+        write_findings(report, findings)
+    most = findings.num_listed if everything else top
+    ranking = Ranking(findings, min(most, _WORST_LINKS))
+    obstacles = () if findings.clean else fapcore.lower_bounds(problem).obstacles
     if as_json:
-        figures = {name: value for name, value in vars(scored).items() if name[0] != "_"}
-        broken = [*map(as_violation, mismatches), *map(vars, listed)]
-        lists = {"violations": broken, "obstacles": list(map(vars, obstacles))}
-        terminal.say_json({**figures, "clean": clean, **lists})
+        terminal.say_json(_members(findings, most, ranking, obstacles))
     else:
-        facts = [("problem", f"{problem.name}: {words.size(problem)}"), *words.plan_facts(scored)]
-        terminal.say(terminal.fact_lines(facts))
-        terminal.say(_violation_lines(broken_table(mismatches, listed), total))
-        terminal.say(["", words.verdict(clean, scored.hard_violations)])
-        terminal.say(mismatch_sentences(found.mismatches))
+        terminal.say(_figure_lines(findings))
+        terminal.say(_violation_lines(findings, most))
+        terminal.say(_ranking_lines(ranking))
+        terminal.say(_verdict_lines(findings, everything))
         terminal.say(terminal.obstacle_lines(obstacles))
-    if scored.hard_violations:
+    if findings.scored.hard_violations:
         end(HARD_VIOLATIONS)
 
 
-def _violation_lines(table: words.Table, total: int) -> list[str]:
-    if not (listed := table.rows):
+def _members(
+    findings: Findings, most: int, ranking: Ranking, obstacles: Sequence[Obstacle]
+) -> dict[str, Any]:
+    return {
+        **{name: value for name, value in vars(findings.scored).items() if name[0] != "_"},
+        "served": findings.scored.served,
+        "unserved": findings.unserved,
+        "clean": findings.clean,
+        "violations": findings.members(most),
+        "worst_links": ranking.members(),
+        "obstacles": list(map(vars, obstacles)),
+    }
+
+
+def _figure_lines(findings: Findings) -> list[str]:
+    problem = findings.problem
+    facts = [("problem", f"{problem.name}: {words.size(problem)}"), *findings.figures()]
+    return terminal.fact_lines(facts)
+
+
+def _violation_lines(findings: Findings, most: int) -> list[str]:
+    table = findings.table(most)
+    if not table.rows:
         return []
-    return [
-        "",
-        f"{words.counted(total, 'broken constraint')}, worst first:",
-        *terminal.table_lines(table),
-        *([f"  and {total - len(listed):,} more: see --all"] if total > len(listed) else []),
-    ]
+    lines = ["", f"{words.counted(findings.total, 'broken constraint')}, worst first:"]
+    lines += terminal.table_lines(table)
+    if more := findings.total - len(table.rows):
+        why = "see --all" if len(table.rows) < findings.num_listed else LISTING_LIMIT
+        lines.append(f"  and {more:,} more: {why}")
+    return lines
+
+
+def _ranking_lines(ranking: Ranking) -> list[str]:
+    table = ranking.link_table()
+    if not table.rows:
+        return []
+    affected = words.counted(ranking.num_links, "link receives", "links receive")
+    return ["", f"{affected} interference, worst first:", *terminal.table_lines(table)]
+
+
+def _verdict_lines(findings: Findings, everything: bool) -> list[str]:
+    hard, unserved = findings.scored.hard_violations, findings.unserved
+    verdict, *more = words.closing_lines(findings.clean, hard, unserved, everything=everything)
+    return ["", verdict, *findings.mismatch_sentences(), *more]

@@ -55,9 +55,9 @@ def table_lines(table: Table) -> list[str]:
 
     def padded(column: int, cell: str) -> str:
         space = " " * (widths[column] - _width(cell))
-        return cell + space if column < table.words else space + cell
+        return space + cell if table.is_numeric(column) else cell + space
 
-    return ["  " + "  ".join(padded(*cell) for cell in enumerate(row)) for row in rows]
+    return ["  " + "  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in rows]
 
 
 def obstacle_lines(obstacles: Sequence[Obstacle]) -> list[str]:

@@ -3,31 +3,32 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator
 
 import fapcore._words as words
-from fapcore._bounds.lower import lower_bounds
+from fapcore._bounds.lower import Bounds, lower_bounds
 from fapcore._files.atomic import check_writable, save
 from fapcore._files.source import PathLike, as_path, naming
-from fapcore._model.audit import WITHDRAWN, Mismatch, audit
-from fapcore._model.evaluate import Assignment, is_clean
-from fapcore._model.instance import Instance
-from fapcore._model.violation import Violation
-from fapcore._report.markup import bullets, document, element, facts, picture, table
-from fapcore._report.mismatches import broken_table, mismatch_sentences
+from fapcore._model.evaluate import Assignment
+from fapcore._model.instance import Instance, arrays_of, details_of, link_number
+from fapcore._report.findings import LISTING_LIMIT, Findings
+from fapcore._report.markup import bullets, document, element, facts, picture, sections, table
+from fapcore._report.ranking import Ranking
+from fapcore._report.site_map import SiteMap
 from fapcore._solution import Solution, assignment_of
 from fapcore._tables.sheets import output_suffix
 from fapcore.plot._canvas import check_installed
 from fapcore.plot._conflicts import draw_conflicts
 from fapcore.plot._history import history
+from fapcore.plot._places import places_of
+from fapcore.plot._products import carrier_sets, draw_products
 from fapcore.plot._spectrum import draw_spectrum
 
 _MOST_OBSTACLES = 10
 _MOST_BARS = 12
+_MOST_CARRIER_SETS = 8
 _MOST_ROWS = 500
-_MOST_LINKS_IN_ROWS = 2000
+_MOST_LINKS_IN_ROWS = 3000
 
 
 def check_report_path(path: PathLike) -> None:
@@ -42,71 +43,134 @@ def check_report_path(path: PathLike) -> None:
 def write_report(path: PathLike, problem: Instance, plan: Assignment | Solution) -> None:
     """Save the page atomically. For a result it also tells of the search."""
     check_report_path(path)
+    result = plan if isinstance(plan, Solution) else None
+    write_findings(path, Findings(problem, assignment_of(plan)), result)
+
+
+def write_findings(path: PathLike, findings: Findings, result: Solution | None = None) -> None:
+    """As `write_report`, for a plan that is already scored and a path that is already checked."""
+    problem, ranking = findings.problem, Ranking(findings, _MOST_ROWS)
+    bounds = None if findings.clean else lower_bounds(problem)
+    places = places_of(problem)
+    parts = {
+        "Changes": _changes(result) if result and result.method == "replan" else (),
+        "Unserved links": _unserved(findings),
+        "Map": SiteMap(findings, places).parts() if places else (),
+        "Worst links": _worst_links(ranking),
+        "Worst sites": _worst_sites(ranking),
+        "Broken constraints": _violations(findings),
+        "Is there a clean plan?": _explanation(findings, bounds),
+        "Spectrum": _spectrum(findings),
+        "Intermodulation": _products(findings),
+        "Search": _search(result) if result else (),
+        "Plan": _plan(findings),
+    }
     title = f"Frequency plan: {problem.name}" if problem.name else "Frequency plan"
-    page = document(title, [element("h1", title), *_sections(problem, plan)])
-    save(as_path(path), page.encode())
+    body = [element("h1", title), *_summary(findings, result, bounds)]
+    body += sections({heading: list(content) for heading, content in parts.items()})
+    save(as_path(path), document(title, body).encode())
 
 
-def _sections(problem: Instance, plan: Assignment | Solution) -> Iterator[str]:
-    result, assignment = plan if isinstance(plan, Solution) else None, assignment_of(plan)
-    found = audit(problem, assignment)
-    scored, mismatches = found.scored, found.mismatches
-    violations, hard = scored.violations(), scored.hard_violations
-    clean = is_clean(violations) and not mismatches
-    verdict = words.verdict(clean, hard, result.objective if result else "interference")
-
-    yield element("p", words.size(problem), "note")
-    yield element("p", verdict, "good" if clean else "bad" if hard else "fair")
-    yield from (element("p", sentence, "note") for sentence in mismatch_sentences(mismatches))
-    yield facts(words.plan_facts(scored), "figures")
-    if result and result.method == "replan":
-        yield from _changes(result)
-    if found.assignment:
-        withdrawn = [mismatch.link for mismatch in mismatches if mismatch.kind == WITHDRAWN]
-        figure = draw_spectrum(problem, found.assignment, violations, withdrawn=withdrawn)
-        yield element("h2", "Spectrum")
-        yield picture(figure, "Links on each frequency")
-    if mismatches or violations:
-        yield from _violations(mismatches, violations)
-    yield from _bounds(problem, result)
-    if result:
-        yield element("h2", "Search")
-        yield facts(words.search_facts(result))
-        yield picture(history(result), "The best plan against time")
-    yield element("h2", "Plan")
-    yield from _plan(assignment)
+def _summary(findings: Findings, result: Solution | None, bounds: Bounds | None) -> Iterator[str]:
+    hard, cost, unserved = findings.scored.hard_violations, findings.scored.cost, findings.unserved
+    objective = result.objective if result else "interference"
+    verdict = words.verdict(findings.clean, hard, objective, len(unserved))
+    yield element("p", words.size(findings.problem), "note")
+    yield element(
+        "p", verdict, "bad" if hard else "fair" if unserved or not findings.clean else "good"
+    )
+    yield from (element("p", sentence, "note") for sentence in findings.mismatch_sentences())
+    yield facts(words.plan_facts(result) if result else findings.figures(), "figures")
+    if bounds and not (result or hard or unserved):  # a search gives its own bound
+        gap = max(cost - bounds.cost, 0) / cost if cost else None
+        yield element("p", f"Lower bound: {words.bound_and_gap('cost', bounds.cost, gap)}.", "note")
 
 
 def _changes(result: Solution) -> Iterator[str]:
-    yield element("h2", "Changes")
     yield element("p", words.change_counts(result.changes))
     if result.changes:
         yield table(words.change_table(result.changes[:_MOST_ROWS]))
         yield _left_out(len(result.changes), _MOST_ROWS, "fapcore replan")
 
 
-def _violations(mismatches: Sequence[Mismatch], violations: Sequence[Violation]) -> Iterator[str]:
-    total, first = len(mismatches) + len(violations), mismatches[:_MOST_ROWS]
-    yield element("h2", "Broken constraints")
-    yield element("p", f"{total:,} in all, the worst first.")
-    if violations:
-        yield picture(draw_conflicts(violations[:_MOST_BARS]), "The cost of the worst conflicts")
-    yield table(broken_table(first, violations[: _MOST_ROWS - len(first)]))
-    yield _left_out(total, _MOST_ROWS, "fapcore check --all")
+def _unserved(findings: Findings) -> Iterator[str]:
+    if not findings.unserved:
+        return
+    problem, shown = findings.problem, findings.unserved[:_MOST_LINKS_IN_ROWS]
+    links, priority = [link_number(problem, x) for x in shown], arrays_of(problem).priority
+    worth = ["" if priority is None else words.number(priority[link]) for link in links]
+    yield element("p", "These links have no frequency, and are off the air.", "note")
+    yield _link_table(problem, links, "priority", worth)
+    yield _left_out(len(findings.unserved), len(shown), "fapcore check --all")
 
 
-def _bounds(problem: Instance, result: Solution | None) -> Iterator[str]:
-    bounds = lower_bounds(problem)
-    if result:  # the search may have proved more
-        aim = words.measure(result.objective)
-        better: dict[str, Any] = {aim: max(getattr(bounds, aim), result.lower_bound)}
-        bounds = replace(bounds, **better)
-    yield element("h2", "Lower bounds")
-    yield facts(words.bound_facts(bounds))
-    if bounds.obstacles:
+def _worst_links(ranking: Ranking) -> Iterator[str]:
+    if not ranking.num_links:
+        return
+    yield _ranked(ranking.num_links, "link receives", "links receive")
+    yield table(ranking.link_table())
+    meaning = (
+        "The alternative is the link's best other frequency if all other links stay, so make one "
+        "move and check again. It is free if the link neither receives nor causes interference "
+        "there. The effect is on the whole plan."
+    )
+    yield element("p", meaning, "note")
+
+
+def _worst_sites(ranking: Ranking) -> Iterator[str]:
+    if ranking.num_sites:
+        yield _ranked(ranking.num_sites, "site receives", "sites receive")
+        yield table(ranking.site_table())
+        yield element("p", "The alternative is that of the site's worst link.", "note")
+
+
+def _ranked(count: int, one: str, many: str) -> str:
+    shown = f"these are the worst {_MOST_ROWS}" if count > _MOST_ROWS else "the worst first"
+    return element("p", f"{words.counted(count, one, many)} interference; {shown}.")
+
+
+def _violations(findings: Findings) -> Iterator[str]:
+    if not findings.total:
+        return
+    yield element("p", f"{findings.total:,} in all, the worst first.")
+    if worst := findings.violations[:_MOST_BARS]:
+        figure = draw_conflicts(worst, findings.problem.unit)
+        yield picture(figure, "The cost of the worst conflicts")
+    yield table(findings.table(_MOST_ROWS))
+    yield _left_out(findings.num_listed, _MOST_ROWS, "fapcore check --all")
+    if unlisted := findings.total - findings.num_listed:
+        yield element("p", f"Another {unlisted:,} are only counted: {LISTING_LIMIT}.", "note")
+
+
+def _explanation(findings: Findings, bounds: Bounds | None) -> Iterator[str]:
+    if bounds and bounds.obstacles:
         yield element("p", "No plan can be interference-free:")
         yield bullets(bounds.obstacles[:_MOST_OBSTACLES])
         yield _left_out(len(bounds.obstacles), _MOST_OBSTACLES, "fapcore info --json")
+
+
+def _spectrum(findings: Findings) -> Iterator[str]:
+    if findings.on_air:
+        problem, withdrawn = findings.problem, findings.withdrawn
+        figure = draw_spectrum(problem, findings.on_air, findings.scored, withdrawn=withdrawn)
+        yield picture(figure, "Links on each frequency")
+
+
+def _products(findings: Findings) -> Iterator[str]:
+    if not (sets := carrier_sets(findings.scored)):
+        return
+    figure = draw_products(findings.problem, findings.scored, sets[:_MOST_CARRIER_SETS])
+    yield picture(figure, "Carriers, and their intermodulation products")
+    if len(sets) > _MOST_CARRIER_SETS:
+        shown = (
+            f"Of {len(sets):,} sets of links, the {_MOST_CARRIER_SETS} with the most carriers hit."
+        )
+        yield element("p", shown, "note")
+
+
+def _search(result: Solution) -> Iterator[str]:
+    yield facts(words.search_facts(result))
+    yield picture(history(result), "The best plan against time")
 
 
 def _left_out(count: int, shown: int, command: str) -> str:
@@ -115,14 +179,33 @@ def _left_out(count: int, shown: int, command: str) -> str:
     return element("p", f"And {count - shown:,} more, which “{command}” lists.", "note")
 
 
-def _plan(assignment: Assignment) -> Iterator[str]:
+def _plan(findings: Findings) -> Iterator[str]:
     """A row for each link or, where a browser would labour over so many, for each frequency."""
-    if len(assignment) <= _MOST_LINKS_IN_ROWS:
-        yield element("p", "Each link, with its frequency.", "note")
-        yield facts([(str(x), words.number(f)) for x, f in assignment.items()], "plan long")
-        return
-    users = defaultdict(list)
-    for link, frequency in assignment.items():
-        users[frequency].append(str(link))
-    yield element("p", "Each frequency, with the links on it.", "note")
-    yield facts([(words.number(f), ", ".join(users[f])) for f in sorted(users)], "users long")
+    problem, on_air = findings.problem, findings.on_air
+    frequency = words.heading("frequency", problem.unit)
+    if len(on_air) > _MOST_LINKS_IN_ROWS:
+        users = defaultdict(list)
+        for link, f in on_air.items():
+            users[f].append(str(link))
+        rows: list[tuple[str, ...]] = [
+            (words.number(f), ", ".join(users[f])) for f in sorted(users)
+        ]
+        yield element("p", "Each frequency, with the links on it.", "note")
+        yield table(words.Table((frequency, "links"), rows, 0, remarks=1))
+    elif on_air:
+        links = [link_number(problem, link) for link in on_air]
+        yield _link_table(problem, links, frequency, list(map(words.number, on_air.values())))
+
+
+def _link_table(problem: Instance, links: list[int], name: str, figures: list[str]) -> str:
+    """Links, with their sites and groups if they have any, and a column of figures."""
+    details = details_of(problem)
+    columns = {"link": problem.links} | {x: details[x] for x in ("site", "group") if x in details}
+    rows = [
+        (
+            *("" if column[link] is None else str(column[link]) for column in columns.values()),
+            figure,
+        )
+        for link, figure in zip(links, figures, strict=True)
+    ]
+    return table(words.Table((*columns, name), rows, len(columns)).without_empty_columns())

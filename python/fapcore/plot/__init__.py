@@ -6,6 +6,8 @@ Each function returns a `matplotlib.figure.Figure`: a new one, or that of the `a
 from fapcore.plot._comparison import comparison
 from fapcore.plot._conflicts import conflicts
 from fapcore.plot._history import history
+from fapcore.plot._map import site_map
+from fapcore.plot._products import products
 from fapcore.plot._spectrum import spectrum
 
-__all__ = ["comparison", "conflicts", "history", "spectrum"]
+__all__ = ["comparison", "conflicts", "history", "products", "site_map", "spectrum"]

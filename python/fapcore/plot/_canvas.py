@@ -13,6 +13,7 @@ from fapcore._files.atomic import check_writable, save
 from fapcore._files.source import naming
 from fapcore._model.evaluate import Assignment
 from fapcore._model.instance import Instance, check_problem
+from fapcore._model.labels import Label
 from fapcore._solution import Solution, assignment_of
 from fapcore._tables.sheets import output_suffix
 from fapcore._words import printable
@@ -50,6 +51,11 @@ def plan_of(
     if plan is None:
         raise InputError("give a Result, or a Problem and a plan")
     return source, assignment_of(plan)
+
+
+def on_air(plan: Assignment) -> dict[Label, float]:
+    """A plan without its unserved links."""
+    return {link: frequency for link, frequency in plan.items() if frequency is not None}
 
 
 def axes(ax: Axes | None, height: float = 3) -> Axes:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._solution import Solution
+from fapcore._words import bound_of
 from fapcore.plot._canvas import GREY, PALETTE, RED, axes, figure_of, legend, remark
 
 if TYPE_CHECKING:
@@ -21,8 +22,8 @@ _INK = "#1a202c"
 def history(result: Solution, *, ax: Axes | None = None) -> Figure:
     """Draw the best plan's cost against time, over a band of colour for each stage.
 
-    For the objectives span and order that figure is drawn instead, if a clean plan was found.
-    The line is dotted while the plan breaks a hard constraint or, for those two, any constraint.
+    For span, order and served that figure is drawn instead, if a clean plan was found.
+    The line is dotted while the plan breaks a hard constraint or, for those, any constraint.
 
     Parameters
     ----------
@@ -42,8 +43,8 @@ def history(result: Solution, *, ax: Axes | None = None) -> Figure:
         remark(ax, "The result has no history.")
         return figure_of(ax)
     measure = result.objective if result.objective != "interference" and result.clean else "cost"
-    steps = [*result.history, result.history[-1]._replace(runtime=result.runtime)]
-    times = np.array([step.runtime for step in steps]).clip(1e-5)
+    steps = [*result.history, result.history[-1]]
+    times = np.array([*(step.runtime for step in result.history), result.runtime]).clip(1e-5)
     values = np.array([getattr(step, measure) for step in steps], float)
     # Plans only get better, so those that do not count all come first.
     unfit = sum(bool(s.hard_violations or (s.cost and measure != "cost")) for s in steps[:-1])
@@ -59,9 +60,10 @@ def history(result: Solution, *, ax: Axes | None = None) -> Figure:
     if not result.hard_violations:
         entries["best plan"] = ax.step(times[unfit:], values[unfit:], where="post", c=_INK)[0]
     ax.plot(times[-2], values[-2], "o", color=_INK, markersize=4, clip_on=False)
-    if result.lower_bound and result.gap is not None:
-        entries["lower bound"] = ax.axhline(result.lower_bound, color=GREY, linestyle="--")
-        values = np.append(values, result.lower_bound)
+    name, bound = bound_of(result)
+    if bound and result.gap is not None:
+        entries[name] = ax.axhline(bound, color=GREY, linestyle="--")
+        values = np.append(values, bound)
     logarithmic = times[-1] > 80 * times[0]
     start = 0.7 * times[0] if logarithmic else 0
     entries |= _mark_stages(ax, result, start)

@@ -4,18 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fapcore._model.evaluate import Assignment, evaluate
-from fapcore._model.instance import Instance, link_number
+from fapcore._model.evaluate import Assignment, Evaluation, evaluate
+from fapcore._model.instance import Instance, arrays_of, link_number
 from fapcore._model.labels import Label
+from fapcore._model.received import in_conflict
 from fapcore._model.ticks import Array
-from fapcore._model.violation import Violation
 from fapcore._solution import Solution
-from fapcore.plot._canvas import BLUE, GREY, ORANGE, axes, figure_of, legend, plan_of
+from fapcore._words import heading
+from fapcore.plot._canvas import (
+    BLUE,
+    GREY,
+    ORANGE,
+    axes,
+    figure_of,
+    legend,
+    on_air,
+    plan_of,
+    remark,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,23 +56,26 @@ def spectrum(
     matplotlib.figure.Figure
     """
     problem, assignment = plan_of(source, plan)
-    return draw_spectrum(problem, assignment, evaluate(problem, assignment).violations(), ax)
+    return draw_spectrum(problem, assignment, evaluate(problem, assignment), ax)
 
 
 def draw_spectrum(
     problem: Instance,
     plan: Assignment,
-    violations: Iterable[Violation],
+    scored: Evaluation,
     ax: Axes | None = None,
     *,
     withdrawn: Iterable[Label] = (),
 ) -> Figure:
-    """As `spectrum`, with the violations known, and the links on `withdrawn` frequencies."""
+    """As `spectrum`, with the plan scored, and the links on `withdrawn` frequencies."""
     ax = axes(ax)
-    troubled = {link_number(problem, x) for v in violations if v.kind != "change" for x in v.links}
-    troubled.update(map(partial(link_number, problem), withdrawn))
-    in_conflict = np.array([link_number(problem, link) in troubled for link in plan])
-    used = np.array(list(plan.values()), float)
+    if not (served := on_air(plan)):
+        remark(ax, "No link has a frequency.")
+        return figure_of(ax)
+    troubled = in_conflict(arrays_of(scored._problem), scored._plan)
+    troubled[[link_number(problem, link) for link in withdrawn]] = True
+    troubled = troubled[[link_number(problem, link) for link in served]]
+    used = np.array(list(served.values()), float)
     offered = np.array(problem.frequencies or np.unique(used), float)
     step = np.diff(offered).min() if len(offered) > 1 else 1
     low, high = min(offered[0], used.min()), max(offered[-1], used.max())
@@ -72,7 +85,7 @@ def draw_spectrum(
         used = offered[0] + (np.floor((used - offered[0]) / width + 1e-6) + 0.5) * width - step / 2
         unit = f"links per {width:.4g} of spectrum"
     centres, bar = np.unique(used, return_inverse=True)
-    clear, broken = (np.bincount(bar, mask) for mask in (~in_conflict, in_conflict))
+    clear, broken = (np.bincount(bar, mask) for mask in (~troubled, troubled))
 
     entries: dict[str, Any] = {}
     width = max(width, extent / 300)
@@ -87,7 +100,7 @@ def draw_spectrum(
         marks = _thinned(offered, extent)
         entries["on offer"] = ax.plot(marks, 0 * marks - 0.04 * top, "|", color=GREY, ms=5)[0]
     margin = max(0.02 * extent, width) if len(offered) > 1 else 5
-    ax.set(xlabel="frequency", ylabel=unit, ylim=(-0.08 * top, 1.05 * top))
+    ax.set(xlabel=heading("frequency", problem.unit), ylabel=unit, ylim=(-0.08 * top, 1.05 * top))
     ax.set_xlim(low - margin, high + margin)
     ax.locator_params(integer=True, min_n_ticks=1, axis="both" if step >= 1 else "y")
     ax.ticklabel_format(useOffset=False, style="plain")

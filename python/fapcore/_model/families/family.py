@@ -54,7 +54,11 @@ class Family(Table):
     # What each family defines.
 
     def broken(self, plan: Array) -> Array:
-        """Which rows a plan in ticks breaks."""
+        """Which rows a plan in ticks breaks.
+
+        It only indexes the plan by columns of links, and broadcasts, so that one call can try
+        many frequencies for a link.
+        """
         raise NotImplementedError
 
     def violations(self, plan: Array, naming: Naming) -> Iterator[Violation]:
@@ -70,8 +74,12 @@ class Family(Table):
 
     @classmethod
     def requirement(cls, violation: Violation, spell: Spell) -> str:
-        """What was asked for, as a table's cell."""
-        return spell(violation.required)
+        """The gap that was asked for, where `describe` leaves that open; else nothing."""
+        return ""
+
+    def costs(self, plan: Array, scale: Scale) -> Array:
+        """What each row costs if the plan breaks it, as floats in the user's units."""
+        return np.asarray(self.weight / 10**scale.weight_decimals)
 
     def check(self, links: Sequence[Label], scale: Scale) -> None:
         """Raise InputError unless the table is sound. The kernels trust what passes here."""

@@ -70,7 +70,20 @@ class GapFamily(Family):
 
     @classmethod
     def describe(cls, violation: Violation, spell: Spell) -> str:
-        return f"gap {spell(violation.obtained)}, needs {spell(violation.required)}"
+        miss = f"{spell(violation.obtained)} from" if violation.obtained else "on"
+        return f"an intermodulation product lands {miss} a carrier"
+
+    @classmethod
+    def requirement(cls, violation: Violation, spell: Spell) -> str:
+        return spell(violation.required)
+
+    def costs(self, plan: Array, scale: Scale) -> Array:
+        is_graded = self.ramps() | (self.kind == Kind.RELATIVE)
+        if not is_graded.any():
+            return super().costs(plan, scale)
+        one_weight = np.where(self.ramps(), 10**scale.decimals, np.maximum(self.distance, 1))
+        weights = np.where(is_graded, (self.distance - self.gaps(plan)) / one_weight, 1)
+        return np.asarray(weights * super().costs(plan, scale))
 
     def check(self, links: Sequence[Label], scale: Scale) -> None:
         super().check(links, scale)

@@ -49,15 +49,19 @@ class Pairs(GapFamily):
 
     @classmethod
     def describe(cls, violation: Violation, spell: Spell) -> str:
+        if not violation.obtained:
+            return "co-channel"
+        apart = f"{spell(violation.obtained)} apart"
         if violation.kind == "interference":
-            return f"gap {spell(violation.obtained)} interferes"
-        if violation.kind == "exact gap":
-            return f"gap {spell(violation.obtained)}, needs exactly {spell(violation.required)}"
-        return super().describe(violation, spell)
+            return f"adjacent channel, {apart}"
+        return f"only {apart}" if violation.kind == "separation" else apart
 
     @classmethod
     def requirement(cls, violation: Violation, spell: Spell) -> str:
-        return "not " * (violation.kind == "interference") + spell(violation.required)
+        if violation.kind == "interference":
+            return ""
+        gap = spell(violation.required)
+        return f"a gap of exactly {gap}" if violation.kind == "exact gap" else f"a gap of {gap}"
 
     def widest_once(self) -> Pairs:
         """For separations of one kind: each pair's widest row only, in the order given."""

@@ -42,6 +42,8 @@ class PresentFrequencies(Family):
 
     @classmethod
     def describe(cls, violation: Violation, spell: Spell) -> str:
+        if violation.required == violation.obtained:  # it has no frequency to have moved to
+            return f"fixed on {spell(violation.required)}, but unserved"
         return f"moved from {spell(violation.required)} to {spell(violation.obtained)}"
 
     def check(self, links: Sequence[Label], scale: Scale) -> None:
