@@ -57,6 +57,11 @@ def number(value: float) -> str:
     return str(value) if isinstance(value, int) else f"{value:.13g}"
 
 
+def frequency(value: float | None) -> str:
+    """A frequency in a table's cell, or a dash where there is none."""
+    return "-" if value is None else number(value)
+
+
 def amount(value: float, unit: str | None) -> str:
     """A frequency or a gap with its unit, if it has one: 0.025 MHz is "25 kHz"."""
     if unit not in _HERTZ:
@@ -211,23 +216,27 @@ def conflict(violation: Violation, unit: str | None) -> str:
     return f"{wrong}, needs {wanted}" if wanted else wrong
 
 
-def change_table(changes: Iterable[Change]) -> Table:
+def change_table(changes: Iterable[Change], unserved: Iterable[Label] = ()) -> Table:
     """What a replan did to each link that it touched."""
+    off_air = set(unserved)
     rows: list[tuple[str, ...]] = [
-        (str(c.link), _nature(c), *("-" if f is None else number(f) for f in (c.old, c.new)))
-        for c in changes
+        (str(c.link), _nature(c, off_air), frequency(c.old), frequency(c.new)) for c in changes
     ]
     return Table(("link", "change", "old", "new"), rows, 2)
 
 
-def change_counts(changes: Sequence[Change]) -> str:
+def change_counts(changes: Sequence[Change], unserved: Iterable[Label] = ()) -> str:
     """How many links were retuned, came and went."""
     if not changes:
         return "Nothing changed."
-    count = list(map(_nature, changes)).count
+    off_air = set(unserved)
+    count = [_nature(change, off_air) for change in changes].count
     retuned = counted(count("retuned"), "link")
-    return f"{retuned} retuned, {count('new'):,} new, {count('gone'):,} gone."
+    taken_off = f", {count('unserved'):,} now unserved" if count("unserved") else ""
+    return f"{retuned} retuned, {count('new'):,} new, {count('gone'):,} gone{taken_off}."
 
 
-def _nature(change: Change) -> str:
+def _nature(change: Change, unserved: set[Label]) -> str:
+    if change.link in unserved:
+        return "unserved"
     return "new" if change.old is None else "gone" if change.new is None else "retuned"

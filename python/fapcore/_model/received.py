@@ -84,10 +84,7 @@ def _is_directed(rows: Pairs, arrays: Arrays) -> Array:
     Those of unknown origin are, if the problem gives some pair a value for each direction.
     """
     origins, is_interference = rows.origins(), rows.kind == Kind.AT
-    directed = np.isin(
-        np.searchsorted(arrays.origins.starts, origins) - 1,
-        [k for k, name in enumerate(arrays.origins.tables) if "interference" in name.lower()],
-    )
+    directed = arrays.origins.is_directed(origins)
     if (is_interference & (origins == 0)).any() and _lists_both_ways(arrays.pairs):
         directed = directed | (origins == 0)
     return np.asarray(is_interference & directed)

@@ -26,6 +26,7 @@ class Violation:
         `required` from the last. ``"modulo"``: the gap is a multiple of `required`.
         ``"channel pair"``: `required` and `obtained` are the two links' frequencies.
         ``"noise"``: both are the link's frequency.
+        ``"unserved"``: a fixed link has no frequency; both are the one that it is fixed on.
     links, required, obtained
         Who is involved, the gap asked for, and the gap in the plan.
     cost, hard

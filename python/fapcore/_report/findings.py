@@ -83,7 +83,7 @@ class Findings:
     def _violation_row(self, violation: Violation) -> tuple[str, ...]:
         return (
             ", ".join(map(str, violation.links)),
-            ", ".join(_spelled(self.on_air.get(link)) for link in violation.links),
+            ", ".join(words.frequency(self.on_air.get(link)) for link in violation.links),
             words.conflict(violation, self.problem.unit),
             "hard" if violation.hard else f"{violation.cost:.10g}",
             violation.source or "",
@@ -96,12 +96,8 @@ class Findings:
         }
 
 
-def _spelled(frequency: float | None) -> str:
-    return "-" if frequency is None else words.number(frequency)
-
-
 def _mismatch_row(mismatch: Mismatch) -> tuple[str, ...]:
-    return str(mismatch.link), _spelled(mismatch.frequency), mismatch.kind, "hard", ""
+    return str(mismatch.link), words.frequency(mismatch.frequency), mismatch.kind, "hard", ""
 
 
 def _mismatch_members(mismatch: Mismatch) -> dict[str, Any]:

@@ -9,8 +9,9 @@ import fapcore._words as words
 from fapcore._bounds.lower import Bounds, lower_bounds
 from fapcore._files.atomic import check_writable, save
 from fapcore._files.source import PathLike, as_path, naming
-from fapcore._model.evaluate import Assignment
+from fapcore._model.evaluate import Assignment, is_clean
 from fapcore._model.instance import Instance, arrays_of, details_of, link_number
+from fapcore._proofs.wording import report_paragraphs
 from fapcore._report.findings import LISTING_LIMIT, Findings
 from fapcore._report.markup import bullets, document, element, facts, picture, sections, table
 from fapcore._report.ranking import Ranking
@@ -87,9 +88,9 @@ def _summary(findings: Findings, result: Solution | None, bounds: Bounds | None)
 
 
 def _changes(result: Solution) -> Iterator[str]:
-    yield element("p", words.change_counts(result.changes))
+    yield element("p", words.change_counts(result.changes, result.unserved))
     if result.changes:
-        yield table(words.change_table(result.changes[:_MOST_ROWS]))
+        yield table(words.change_table(result.changes[:_MOST_ROWS], result.unserved))
         yield _left_out(len(result.changes), _MOST_ROWS, "fapcore replan")
 
 
@@ -143,6 +144,10 @@ def _violations(findings: Findings) -> Iterator[str]:
 
 
 def _explanation(findings: Findings, bounds: Bounds | None) -> Iterator[str]:
+    if findings.unserved or not is_clean(findings.violations):
+        for sentence, items in report_paragraphs(findings.problem):
+            yield element("p", sentence)
+            yield bullets(items) if items else ""
     if bounds and bounds.obstacles:
         yield element("p", "No plan can be interference-free:")
         yield bullets(bounds.obstacles[:_MOST_OBSTACLES])

@@ -21,7 +21,7 @@ class PresentFrequencies(Family):
 
     name = "present"
     saved: ClassVar = {"link": "link", "frequency": "frequency", "weight": "weight"}
-    violation_kinds = ("change",)
+    violation_kinds = ("change", "unserved")
     link_columns = ("link",)
     frequency_columns = ("frequency",)
     is_interference = False
@@ -42,8 +42,8 @@ class PresentFrequencies(Family):
 
     @classmethod
     def describe(cls, violation: Violation, spell: Spell) -> str:
-        if violation.required == violation.obtained:  # it has no frequency to have moved to
-            return f"fixed on {spell(violation.required)}, but unserved"
+        if violation.kind == "unserved":
+            return f"fixed on {spell(violation.required)}, but has no frequency"
         return f"moved from {spell(violation.required)} to {spell(violation.obtained)}"
 
     def check(self, links: Sequence[Label], scale: Scale) -> None:
