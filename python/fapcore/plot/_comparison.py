@@ -7,7 +7,7 @@ from itertools import cycle
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from fapcore._comparison import MEASURES, Comparison
+from fapcore._comparison import Comparison
 from fapcore._errors import InputError, check_choice
 from fapcore.plot._canvas import PALETTE, RED, axes, figure_of, legend, literal, shortened
 
@@ -27,7 +27,8 @@ def comparison(compared: Comparison, measure: str = "cost", *, ax: Axes | None =
     compared
         What `fapcore.compare` returned.
     measure
-        ``"cost"`` (default), ``"time"``, ``"span"`` or ``"order"``.
+        ``"cost"`` (default), ``"time"``, ``"span"``, ``"order"``, or under that objective
+        ``"served"``.
     ax
         The axes to draw on. By default those of a new figure.
 
@@ -37,27 +38,28 @@ def comparison(compared: Comparison, measure: str = "cost", *, ax: Axes | None =
     """
     if not isinstance(compared, Comparison) or not compared.trials:
         raise InputError("expected the Comparison that fapcore.compare returns")
-    check_choice("measure", measure, MEASURES)
+    check_choice("measure", measure, compared.measures)
     runs: dict[str, dict[str, list[tuple[float, int]]]] = defaultdict(lambda: defaultdict(list))
     for trial in compared.trials:
-        run = getattr(trial, MEASURES[measure]), trial.hard_violations
+        run = getattr(trial, compared.measures[measure]), trial.hard_violations
         runs[trial.instance][trial.method].append(run)
     methods, several = list(dict.fromkeys(t.method for t in compared.trials)), len(runs) > 1
     names, pitch = list(runs) if several else methods, 0.12 + 0.09 * len(methods)
     ax = axes(ax, min(1.2 + len(names) * (pitch if several else 0.35), 60))
 
+    sign, side = (-1, "below") if several and measure == "served" else (1, "above")
     colours, drawn = dict(zip(methods, cycle(PALETTE))), []
     entries: dict[str, Any] = {}
     crosses: dict[str, Any] = {}
     for row, by_method in enumerate(runs.values()):
         every = [run for group in by_method.values() for run in group]
-        base = min(every, key=lambda run: (run[1] > 0, run[0]))[0] if several else 0
+        base = min(every, key=lambda run: (run[1] > 0, sign * run[0]))[0] if several else 0
         for method, group in by_method.items():
-            place, values = methods.index(method), [value - base for value, _ in group]
+            place, values = methods.index(method), [sign * (value - base) for value, _ in group]
             y = row + 0.8 * ((place + 0.5) / len(methods) - 0.5) if several else place
             ax.plot([min(values), max(values)], [y, y], "|-", color=colours[method], ms=5)
             entries[method] = ax.plot(fmean(values), y, "o", color=colours[method], ms=5)[0]
-            if broken := [value - base for value, hard in group if hard]:
+            if broken := [sign * (value - base) for value, hard in group if hard]:
                 crosses["breaks hard constraints"] = ax.scatter(
                     broken, [y] * len(broken), color=RED, marker="x", zorder=3
                 )
@@ -70,7 +72,7 @@ def comparison(compared: Comparison, measure: str = "cost", *, ax: Axes | None =
     if not drawn:
         ax.set(xlim=(-0.05, 1), xticks=[0])
     label = "seconds" if measure == "time" else measure
-    label += " above the instance's best run" if several else f" on {shortened(next(iter(runs)))}"
+    label += f" {side} the instance's best run" if several else f" on {shortened(next(iter(runs)))}"
     ax.set_xlabel(f"{label}: best, mean and worst", **literal())
     ax.set_yticks(range(len(names)), list(map(shortened, names)), **literal())
     ax.set_ylim(len(names) - 0.5, -0.5)

@@ -96,6 +96,7 @@ class Places:
 
     def label(self, axis: int, value: float) -> str:
         """A coordinate, as in "179.5°W"."""
+        value = float(value)
         if not self.on_earth:
             return number(round(value, 9) + 0.0)
         degrees = round(value if axis else (value + 180) % 360 - 180, 9)
