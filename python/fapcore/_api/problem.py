@@ -2,27 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from fapcore._api.problem_html import problem_html
 from fapcore._errors import InputError
+from fapcore._formats.constraints.reader import read_table
+from fapcore._formats.network.exporting import as_tables
+from fapcore._formats.network.gathering import from_memory
+from fapcore._formats.network.graphs import graph_tables
+from fapcore._formats.network.reader import read_network
+from fapcore._formats.options import Options
+from fapcore._formats.reading import described
 from fapcore._model.assemble import assemble
 from fapcore._model.families.pairs import Pairs
-from fapcore._model.frames import is_frame, labelled_matrix
+from fapcore._model.frames import has_headers, is_frame, labelled_matrix
 from fapcore._model.instance import Instance
 from fapcore._model.labels import Label, as_label, as_labels
+from fapcore._model.limits import check_size
 from fapcore._model.penalties import penalty_kind
+from fapcore._model.sparse import is_sparse, upper_triangle
 from fapcore._model.ticks import as_floats
+from fapcore._tables.choices import Choices
+from fapcore._tables.memory import grid_of, is_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem(Instance):
     """A frequency assignment problem: immutable, validated and picklable.
 
-    Make one with `from_constraints`, `from_matrix`, `ProblemBuilder` or `fapcore.read`.
+    Make one with `fapcore.read`, `from_tables`, `from_constraints`, `from_matrix`, `from_graph`
+    or `ProblemBuilder`.
 
     Attributes
     ----------
@@ -41,7 +54,7 @@ class Problem(Instance):
     @classmethod
     def from_constraints(
         cls,
-        constraints: Iterable[Sequence[Any]],
+        constraints: Any,
         frequencies: Iterable[float] | None,
         *,
         links: Iterable[Label] | None = None,
@@ -55,7 +68,8 @@ class Problem(Instance):
         constraints
             Rows of ``(link, link, separation)`` or ``(link, link, separation, weight)``, as a
             list or an array. Of a pair's rows without a weight only the widest counts; rows
-            with a weight are each charged.
+            with a weight are each charged. A data frame, a list of dicts or a dict of columns is
+            read as a file of constraints is, by its headers.
         frequencies
             What every link may use. None leaves the channels 1, 2, ... open, for the span and
             order objectives.
@@ -68,6 +82,13 @@ class Problem(Instance):
             A name for tables and reports.
         """
         kind = penalty_kind(penalty)
+        if is_frame(constraints) and not has_headers(constraints):
+            constraints = list(constraints.itertuples(index=False))
+        elif is_table(constraints):
+            grid = grid_of(constraints, "constraints", {})
+            options = Options(frequencies=frequencies, penalty=penalty)
+            instance = read_table(grid, options, None if links is None else as_labels(links))
+            return as_problem(described(instance, name, grid.source))
         number = {} if links is None else {x: i for i, x in enumerate(as_labels(links))}
         if not np.iterable(constraints):
             raise InputError(f"constraints must be a list of rows, not {constraints!r}")
@@ -103,6 +124,7 @@ class Problem(Instance):
     ) -> Problem:
         """A problem from a square table of separations, one triangle or symmetric.
 
+        It may be nested lists, an array, a data frame or a SciPy sparse matrix.
         0 is no constraint, and so must the diagonal be. `links` labels the rows: by default a
         data frame's own labels, or else 0, 1, ... The default `penalty` is ``"count"``; see
         `from_constraints`.
@@ -110,24 +132,109 @@ class Problem(Instance):
         if is_frame(separations):
             own, separations = labelled_matrix(separations)
             links = own if links is None else links
-        matrix = as_floats(separations, "separation")
-        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        matrix = separations if is_sparse(separations) else as_floats(separations, "separation")
+        if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"the separation matrix must be square, not of shape {matrix.shape}")
-        labels = as_labels(range(len(matrix)) if links is None else links)
-        if len(labels) != len(matrix):
-            raise InputError(f"{len(labels)} labels were given for {len(matrix)} matrix rows")
-        if not np.triu(matrix, 1).any():
-            matrix = matrix.T
-        if np.tril(matrix, -1).any() and (matrix != matrix.T).any():
-            i, j = np.argwhere(matrix != matrix.T)[0]
-            raise InputError(
-                f"links {labels[i]} and {labels[j]} have the separations {matrix[i, j]:g} and "
-                f"{matrix[j, i]:g}; make the matrix symmetric, or fill in one triangle only"
-            )
-        a, b = np.nonzero(np.triu(matrix))
-        pairs = Pairs(a, b, penalty_kind(penalty), matrix[a, b])
+        size = matrix.shape[0]
+        check_size("links", size)
+        labels = as_labels(range(size) if links is None else links)
+        if len(labels) != size:
+            raise InputError(f"{len(labels)} labels were given for {size} matrix rows")
+        a, b, gaps = upper_triangle(matrix, labels)
+        pairs = Pairs(a, b, penalty_kind(penalty), gaps)
         domains = None if frequencies is None else [frequencies]
         return cls(labels, assemble(len(labels), domains, pairs), name)
+
+    @classmethod
+    def from_tables(
+        cls,
+        *,
+        links: Any = None,
+        rules: Any = None,
+        constraints: Any = None,
+        interference: Any = None,
+        neighbours: Any = None,
+        noise: Any = None,
+        frequencies: Any = None,
+        channels: int | None = None,
+        columns: Mapping[str, str] | str | None = None,
+        penalty: str | None = None,
+        noise_threshold: float | None = None,
+        noise_price: float | None = None,
+        name: str = "",
+    ) -> Problem:
+        """A problem from a network's tables.
+
+        Parameters
+        ----------
+        links, rules, constraints, interference, neighbours, noise
+            Each a pandas or Polars frame, a list of dicts, a dict of columns, or a file. Any may
+            be left out. Their columns are told as those of files are.
+        frequencies
+            What links with none of their own may use: numbers, ranges such as ``"1:11"``, or a
+            table. By default the channels 1, 2, ... are left open.
+        channels, columns, noise_threshold, noise_price
+            As in `fapcore.read`.
+        penalty
+            What a broken separation costs, times its weight; by default 1. With no weight it
+            is hard.
+        name
+            A name for tables and reports.
+        """
+        choices = Choices.of(columns)
+        options = Options(
+            channels,
+            penalty=penalty,
+            columns=choices,
+            noise_threshold=noise_threshold,
+            noise_price=noise_price,
+        )
+        tables = {
+            "links": links,
+            "rules": rules,
+            "constraints": constraints,
+            "interference": interference,
+            "neighbours": neighbours,
+            "noise": noise,
+            "frequencies": frequencies,
+        }
+        gathered = from_memory(tables, options)
+        instance = read_network(gathered)
+        choices.refuse_unused()
+        return as_problem(described(instance, name, gathered.source))
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Any,
+        frequencies: Any = None,
+        *,
+        separation: str | None = "separation",
+        weight: str | None = "weight",
+        rules: Any = None,
+        name: str = "",
+    ) -> Problem:
+        """A problem from a networkx graph: its nodes are links, and those joined must differ.
+
+        An edge's attribute named by `separation` asks for that gap instead. An edge is hard,
+        unless it has the attribute named by `weight`, which breaking it then costs. Nodes'
+        attributes are the columns of a links table; see `from_tables`, also for `frequencies`
+        and `rules`.
+        """
+        tables = graph_tables(graph, separation, weight)
+        return cls.from_tables(**tables, rules=rules, frequencies=frequencies, name=name)
+
+    def tables(self) -> dict[str, dict[str, list[Any]]]:
+        """The problem as a network's tables, which `from_tables` turns into an equal problem.
+
+        Each is a new dict of columns, which ``pandas.DataFrame`` and ``polars.DataFrame`` take.
+        A network gives the tables that it was read from, and any other problem its constraints
+        one by one.
+        """
+        return as_tables(self)
+
+    def _repr_html_(self) -> str:
+        return problem_html(self)
 
 
 def as_problem(instance: Instance) -> Problem:

@@ -9,6 +9,7 @@ from fapcore._files.source import Source, is_undecoded
 
 VERSION = 1
 PROBLEM, RESULT = "fapcore-problem", "fapcore-result"
+_LATEST = {PROBLEM: 2, RESULT: 1}  # the last version of each that this release reads
 
 
 def is_json(source: Source) -> bool:
@@ -31,18 +32,18 @@ def read_document(source: Source, format: str, **hooks: Any) -> dict[str, Any]:
     found = document.get("format") if isinstance(document, dict) else None
     if found != format:
         raise source.error(f'the file\'s "format" is {found!r:.60}; expected {format!r}')
-    version = document.get("version")
-    if version not in (VERSION, f"{VERSION}.0"):
+    version, known = document.get("version"), range(VERSION, _LATEST[format] + 1)
+    if not any(version in (number, f"{number}.0") for number in known):
         raise source.error(
-            f'the file\'s "version" is {version!r:.60}, and this release reads version {VERSION}; '
-            "a later version needs a later fapcore"
+            f'the file\'s "version" is {version!r:.60}, and this release reads version '
+            f"{' and '.join(map(str, known))}; a later version needs a later fapcore"
         )
     return dict(document)
 
 
-def document_bytes(format: str, members: dict[str, str]) -> bytes:
+def document_bytes(format: str, members: dict[str, str], version: int = VERSION) -> bytes:
     """A file from members that are already JSON text, one member a line."""
-    members = {"format": json.dumps(format), "version": str(VERSION), **members}
+    members = {"format": json.dumps(format), "version": str(version), **members}
     lines = ",\n".join(f'  "{key}": {text}' for key, text in members.items())
     lines = lines.replace("\ufeff", "\\ufeff")  # or else it is dropped, as a byte-order mark
     return f"{{\n{lines}\n}}\n".encode(errors="backslashreplace")

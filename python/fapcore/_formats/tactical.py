@@ -89,6 +89,8 @@ def _beyond_the_format(problem: Instance) -> str | None:
     pairs = arrays.pairs
     if not len(arrays.spectrum) or len(restricted_links(arrays)):
         return "open channels, or links with domains of their own"
+    if arrays.priority is not None:
+        return "priorities"
     if not arrays.has_only(Pairs) or (pairs.kind != Kind.SHORTFALL).any():
         return "anything but soft separations that cost their shortfall"
     if (pairs.weight != 10**arrays.weight_decimals).any() or len(pairs.widest_once()) < len(pairs):

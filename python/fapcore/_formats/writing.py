@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
+
 from fapcore._files.atomic import save
 from fapcore._files.source import PathLike, as_path, naming
+from fapcore._formats.constraints.spelt import NOT_AS_ROWS
 from fapcore._formats.constraints.writer import write_constraint_table
 from fapcore._formats.native.writer import native_bytes
+from fapcore._formats.network.writer import write_folder, write_workbook
 from fapcore._formats.tactical import write_tactical
-from fapcore._model.instance import Instance, check_problem
+from fapcore._model.instance import Instance, arrays_of, check_problem, tables_of
 from fapcore._tables.sheets import output_suffix
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".ctr")
@@ -24,6 +28,8 @@ def write(problem: Instance, path: PathLike) -> None:
         ``.json`` is the native format, which holds any problem exactly. ``.csv``, ``.tsv`` and
         ``.xlsx`` give a constraint table, and ``.ctr`` a tactical scenario with its ``.frq``
         file beside it; in these, labels become text. A further ``.gz`` gzips the file.
+        A name that ends in a slash gives a folder of a network's tables, and the ``.xlsx`` of
+        a network has those as its sheets.
 
     Raises
     ------
@@ -34,10 +40,22 @@ def write(problem: Instance, path: PathLike) -> None:
     check_problem(problem)
     file = as_path(path)
     with naming(file):
+        if os.fspath(path).endswith(("/", os.sep)):
+            write_folder(problem, file)
+            return
         suffix = output_suffix(file, SUFFIXES)
         if suffix == ".json":
             save(file, native_bytes(problem))
         elif suffix == ".ctr":
             write_tactical(problem, file)
+        elif suffix == ".xlsx" and _is_network(problem):
+            write_workbook(problem, file)
         else:
             write_constraint_table(problem, file)
+
+
+def _is_network(problem: Instance) -> bool:
+    """Whether a sheet of constraints would lose anything that a network's tables keep."""
+    arrays = arrays_of(problem)
+    has_more = any(len(arrays.table(family)) for family in NOT_AS_ROWS)
+    return bool(tables_of(problem)) or has_more or arrays.priority is not None

@@ -16,6 +16,11 @@ def is_frame(table: object) -> bool:
     return hasattr(table, "columns") and hasattr(table, "to_numpy")
 
 
+def has_headers(frame: Any) -> bool:
+    """Whether a frame's columns have names, and not just the numbers that pandas gives them."""
+    return any(isinstance(title, str) for title in frame.columns)
+
+
 def labelled_matrix(frame: Any) -> tuple[tuple[Label, ...], Array]:
     """A square frame's labels, and its numbers with the columns in the order of the rows."""
     names = list(frame.columns)

@@ -115,13 +115,13 @@ def details_of(instance: Instance) -> Details:
 
 
 def tables_of(instance: Instance) -> Tables:
-    """The tables that a network was read from, if it was; they are not to be changed."""
+    """The tables that a network was read from, if it was. It may have been changed since."""
     return instance._tables
 
 
 def with_arrays(instance: _I, arrays: Arrays) -> _I:
     """The same links, under other constraints or on other frequencies."""
-    return replace(instance, _arrays=arrays, _tables={})
+    return replace(instance, _arrays=arrays)
 
 
 def find_link(instance: Instance, link: object) -> int | None:

@@ -21,7 +21,10 @@ _MISSING = ("NAType", "NaTType", "MaskedConstant")  # of pandas and NumPy
 
 @dataclass(frozen=True)
 class Memory(Source):
-    """Stands for a table's file. `labels` has, by their words, those that words do not keep."""
+    """Stands for a table's file. `labels` has, by their words, those that words do not keep.
+
+    Where both 7 and "7" occur, the one in the column further left counts.
+    """
 
     labels: dict[str, Label] = field(default_factory=dict)
 
@@ -41,7 +44,8 @@ def grid_of(data: Any, name: str, notes: dict[str, str]) -> Grid:
     columns = _columns(data, name)
     exact: set[str] = set()
     height = max(map(len, columns.values()), default=0) + 1
-    words = np.full((height, len(columns) + 1), END, object)
+    words = np.empty((height, len(columns) + 1), object)
+    words.fill(END)
     for place, (header, values) in enumerate(columns.items()):
         words[:, place] = [header, *(_word(value, source.labels, exact) for value in values)]
     grid = Grid.gather(source, [words.ravel().tolist()], "\t")
@@ -114,7 +118,12 @@ def _listed(values: Any) -> list[Any]:
 def _word(value: Any, labels: dict[str, Label], exact: set[str]) -> str:
     """A cell as text. Whole numbers go into `labels`, and fractions into `exact`."""
     if isinstance(value, str):
-        if value[:1].isspace() or value[-1:].isspace() or not value.isascii():
+        if (
+            value[:1].isspace()
+            or value[-1:].isspace()
+            or value[-1:].isdigit()
+            or not value.isascii()
+        ):
             labels.setdefault(tidy(value), str(value))
         return value.replace(END, "")
     if value is None or type(value).__name__ in _MISSING:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
@@ -32,7 +32,7 @@ def write_table(
         suffix = output_suffix(file, TABLE_SUFFIXES)
         table = chain([header], rows)
         if suffix == ".xlsx":
-            save(file, _workbook_bytes(sheet, table))
+            save(file, sheets_bytes({sheet: table}))
         else:
             save(file, as_delimited(table, "\t" if suffix == ".tsv" else ","))
 
@@ -87,30 +87,32 @@ def _guarded(text: str) -> str:
     return "'" + text if _GUARDED.match(text) else text
 
 
-def _workbook_bytes(name: str, rows: Iterable[Sequence[Any]]) -> bytes:
-    """A workbook of one sheet, in which text is never a formula."""
+def sheets_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
+    """A workbook of these rows, by sheet, in which text is never a formula."""
     check_installed(*XLSX_PACKAGES)
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    table = list(rows)
-    if len(table) > MAX_ROWS:
-        raise InputError(f"a sheet holds at most {MAX_ROWS:,} rows; use a CSV file")
-    for text in {value for row in table for value in row if isinstance(value, str)}:
-        if ILLEGAL_CHARACTERS_RE.search(text) or len(text) > 32_767:
-            raise InputError(f"a workbook cannot hold the text {text[:60]!r}; use a JSON file")
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet(name)
+    tables = {name: list(rows) for name, rows in sheets.items()}
+    for table in tables.values():
+        if len(table) > MAX_ROWS:
+            raise InputError(f"a sheet holds at most {MAX_ROWS:,} rows; use a CSV file")
+        for text in {value for row in table for value in row if isinstance(value, str)}:
+            if ILLEGAL_CHARACTERS_RE.search(text) or len(text) > 32_767:
+                raise InputError(f"a workbook cannot hold the text {text[:60]!r}; use a JSON file")
 
-    def cell(value: Any) -> Any:
+    def cell(sheet: Any, value: Any) -> Any:
         if not isinstance(value, str) or not value.startswith(("=", "#")):
             return value
         text = WriteOnlyCell(sheet, value)
         text.data_type, text.quotePrefix = "s", True
         return text
 
-    for row in table:
-        sheet.append([cell(value) for value in row])
+    book = Workbook(write_only=True)
+    for name, table in tables.items():
+        sheet = book.create_sheet(name)
+        for row in table:
+            sheet.append([cell(sheet, value) for value in row])
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fapcore._formats.constraints.domains import listed_domains, listed_frequencies
@@ -14,6 +16,7 @@ from fapcore._model.assemble import assemble
 from fapcore._model.domains import DomainError, link_domains, unusable_fix
 from fapcore._model.duplicates import count_once
 from fapcore._model.instance import Instance
+from fapcore._model.labels import Label
 from fapcore._model.origins import Origins
 from fapcore._model.spectrum import channel_width
 from fapcore._model.ticks import Array
@@ -22,8 +25,8 @@ from fapcore._tables.ranges import Ranges
 from fapcore._tables.split import find_row
 
 
-def read_table(grid: Grid, options: Options) -> Instance:
-    """A constraint list."""
+def read_table(grid: Grid, options: Options, order: Sequence[Label] | None = None) -> Instance:
+    """A constraint list. Its links are those that it names, or all those in `order`."""
     options.allow("a constraint table", "channels", "frequencies", "penalty", "sheet")
     layout = LAYOUT.told(options.columns)
     table = layout.read(grid)
@@ -32,6 +35,8 @@ def read_table(grid: Grid, options: Options) -> Instance:
     if not len(table.rows):
         raise grid.error("there are no rows below the header; export the table again")
     rows = Rows(table)
+    if order is not None:
+        rows.renumber(order)
     given = offered(grid.source, options)
     frequencies = listed_frequencies(rows, bool(given))
     domains, domain_of = _domains(rows, frequencies, given)
@@ -59,5 +64,5 @@ def _domains(
         column = rows.cells["link_a"]
         about = np.logical_or.reduce([end == error.link for end in rows.ends])
         blocking = about & rows.of("allowed", "blocked")
-        line = column.line[blocking][-1] if blocking.any() else column.line[about][0]
+        line = column.line[blocking][-1] if blocking.any() else column.line[about.argmax()]
         raise column.grid.error(str(error), line) from None

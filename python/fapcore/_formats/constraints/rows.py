@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -74,6 +75,17 @@ class Rows:
         """Which rows have one of these types."""
         found: Array = np.isin(TYPES, types)[self.type]
         return found
+
+    def renumber(self, links: Sequence[Label]) -> None:
+        """Take these for the links, in their order."""
+        number = {str(link): place for place, link in enumerate(links)}
+        new = np.array([*(number.get(str(link), -1) for link in self.links), -1], np.int32)
+        self.links, self.ends = list(links), [new[end] for end in self.ends]
+        for name, end in zip(ENDS, self.ends, strict=True):
+            cells = self.cells[name]
+            cells.refuse(
+                cells.given & (end < 0), "unknown link {}; correct it, or list it in links"
+            )
 
     def priced(self, default: Kind, domains: list[Array] | None, channel: float) -> Priced:
         """What each row asks for and costs. A separation is of the `default` kind."""

@@ -12,18 +12,22 @@ import numpy as np
 from fapcore._errors import InputError
 from fapcore._files.source import suffix_of
 from fapcore._formats.constraints.layout import LAYOUT
-from fapcore._formats.spelling import spell, spell_ticks
+from fapcore._formats.constraints.spelt import (
+    NOT_AS_ROWS,
+    NUMBER_COLUMNS,
+    WITH_A_UNIT,
+    constraint_rows,
+)
+from fapcore._formats.spelling import spell_ticks
 from fapcore._model.arrays import Arrays
 from fapcore._model.domains import restricted_links
 from fapcore._model.duplicates import count_once
-from fapcore._model.families.family import Family
 from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.ticks import Array, distinct, to_ticks
 from fapcore._tables.grid import tidy
 from fapcore._tables.sheets import write_table
 
 _Rows = dict[str, Array]  # a run of rows, by column
-_NUMBERS = ("separation", "weight", "frequency", "lambda", "mu")
 
 
 def write_constraint_table(problem: Instance, path: Path) -> None:
@@ -34,7 +38,7 @@ def write_constraint_table(problem: Instance, path: Path) -> None:
     labels = np.array([str(link) for link in problem.links], object)
     runs = [
         *_link_rows(arrays, labels),
-        *(_rows(table, labels, arrays) for table in arrays.tables if len(table)),
+        *(constraint_rows(table, labels, arrays) for table in arrays.tables if len(table)),
         *_domain_rows(arrays, labels),
     ]
     runs = [run for run in runs if len(run["type"])]
@@ -43,7 +47,7 @@ def write_constraint_table(problem: Instance, path: Path) -> None:
     as_numbers = suffix_of(path) == ".xlsx"
     rows = chain.from_iterable(_cells(run, header, as_numbers) for run in runs)
     unit = f" ({problem.unit})" if problem.unit else ""
-    titles = [name + unit if name in ("separation", "frequency") else name for name in header]
+    titles = [name + unit if name in WITH_A_UNIT else name for name in header]
     write_table(path, titles, rows, "constraints")
 
 
@@ -52,8 +56,10 @@ def _beyond_the_format(problem: Instance) -> str | None:
     pairs = arrays.pairs
     in_ticks = [getattr(table, name) for table in arrays.tables for name in table.tick_columns()]
     for table in arrays.tables:
-        if len(table) and table.since_version > 1:
-            return table.name.replace("_", " ")
+        if len(table) and isinstance(table, NOT_AS_ROWS):
+            return f"{table.name.replace('_', ' ')}, as a folder (NAME/) or a workbook can"
+    if arrays.priority is not None:
+        return "priorities, as a folder (NAME/) or a workbook can"
     for label in map(str, problem.links):
         if tidy(label) != label or not label.isprintable():
             return f"the label {label!r} exactly"
@@ -82,16 +88,6 @@ def _link_rows(arrays: Arrays, labels: Array) -> Iterator[_Rows]:
         yield _typed("link", len(labels), link_a=labels)
 
 
-def _rows(table: Family, labels: Array, arrays: Arrays) -> _Rows:
-    run, hard = spell(table, labels, arrays), table.hard
-    run["weight"][hard] = None
-    if hard.any():
-        run["hard"] = np.array([None, "yes"])[hard.astype(int)]
-    if "link" in run:
-        run["link_a"], run["type"] = run.pop("link"), np.where(hard, "fixed", "present")
-    return run
-
-
 def _domain_rows(arrays: Arrays, labels: Array) -> Iterator[_Rows]:
     """The spectrum for all links, then for each the shorter of what it has and what it lacks."""
     spectrum = spell_ticks(arrays.spectrum, arrays.decimals)
@@ -105,6 +101,6 @@ def _domain_rows(arrays: Arrays, labels: Array) -> Iterator[_Rows]:
 
 def _cells(run: _Rows, header: list[str], as_numbers: bool) -> Iterator[tuple[Any, ...]]:
     columns = {name: column.tolist() for name, column in run.items()}
-    for name in columns.keys() & _NUMBERS if as_numbers else ():
+    for name in columns.keys() & set(NUMBER_COLUMNS) if as_numbers else ():
         columns[name] = [text and float(text) for text in columns[name]]
     return zip(*(columns.get(name, repeat(None)) for name in header), strict=False)

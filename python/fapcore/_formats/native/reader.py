@@ -17,13 +17,14 @@ from fapcore._files.documents import PROBLEM, as_json, read_document
 from fapcore._files.source import Source
 from fapcore._formats.frequencies.offered import offered
 from fapcore._formats.narrowing import narrowed
+from fapcore._formats.native.extras import MEMBERS, Fractional, with_extras
 from fapcore._formats.options import Options
 from fapcore._formats.spelling import KINDS
 from fapcore._model.arrays import Arrays
 from fapcore._model.assemble import assemble, in_user_units
 from fapcore._model.families import FAMILIES
 from fapcore._model.families.family import Family
-from fapcore._model.instance import Instance
+from fapcore._model.instance import Instance, with_arrays
 from fapcore._model.labels import Label, as_labels
 from fapcore._model.limits import check_size
 from fapcore._model.ticks import MAX_DECIMALS, MAX_TICKS, Array, distinct
@@ -44,11 +45,15 @@ def read_native(source: Source, options: Options) -> Instance:
     options.allow("a native file", "channels", "frequencies")
     book = Codebook()
     # Decimals stay text, so that they become ticks without passing through a float.
+    mixes_text_and_numbers = '"values"' in source.text
+    as_text = Fractional if mixes_text_and_numbers else str
     document = read_document(
-        source, PROBLEM, parse_float=str, object_hook=lambda members: _shrink(members, book)
+        source, PROBLEM, parse_float=as_text, object_hook=lambda members: _shrink(members, book)
     )
     known = {"format", "version", "name", "unit", "decimals", "links", "frequencies", "domains"}
-    if unknown := sorted(document.keys() - known - {family.name for family in FAMILIES}):
+    if unknown := sorted(
+        document.keys() - known - set(MEMBERS) - {family.name for family in FAMILIES}
+    ):
         raise InputError(f"unknown member {unknown[0]!r:.60}; correct its name or remove it")
     links = as_labels(_member(document, "links", list))
     decimals = _member(document, "decimals", dict)
@@ -62,7 +67,8 @@ def read_native(source: Source, options: Options) -> Instance:
         reader.decimals,
         reader.weight_decimals,
     )
-    problem = Instance(links, arrays)
+    arrays, details, tables = with_extras(arrays, document)
+    problem = Instance(links, arrays, _details=details, _tables=tables)
     if len(arrays.spectrum):
         _settle_unit(source, document.get("unit"))
         return narrowed(problem, source, options)
@@ -70,7 +76,7 @@ def read_native(source: Source, options: Options) -> Instance:
     scale = _settle_unit(source, document.get("unit"))
     if domains is None:
         return problem
-    return Instance(links, _with_frequencies(arrays, domains, scale))
+    return with_arrays(problem, _with_frequencies(arrays, domains, scale))
 
 
 def _settle_unit(source: Source, name: object) -> float:
@@ -94,7 +100,9 @@ def _with_frequencies(arrays: Arrays, domains: list[Array], size: float) -> Arra
     """The problem on `domains`, whose unit is `size` times its own."""
     tables = (in_user_units(table, arrays.scale) for table in arrays.tables)
     converted = (table.mapped(table.tick_columns(), lambda x: x / size) for table in tables)
-    return assemble(arrays.num_links, domains, *converted)
+    return assemble(
+        arrays.num_links, domains, *converted, priority=arrays.priority, origins=arrays.origins
+    )
 
 
 def _shrink(members: dict[str, Any], book: Codebook) -> Any:

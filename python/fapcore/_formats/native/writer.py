@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from fapcore._files.documents import PROBLEM, as_json, document_bytes, one_a_line
+from fapcore._formats.native.extras import network_members, origin_members
 from fapcore._formats.native.reader import HARD
 from fapcore._formats.spelling import spell, spell_ticks
 from fapcore._model.arrays import Arrays
@@ -21,7 +22,7 @@ _RUN = 100 * _BLOCK_ROWS
 
 
 def native_bytes(problem: Instance) -> bytes:
-    """The problem as a native file."""
+    """The problem as a native file, of the earliest version that holds it."""
     arrays = arrays_of(problem)
     labels = np.array([as_json(link) for link in problem.links], object)
     spectrum = spell_ticks(arrays.spectrum, arrays.decimals)
@@ -45,7 +46,13 @@ def native_bytes(problem: Instance) -> bytes:
     for table in arrays.tables:
         if len(table) or table.since_version == 1:
             members[table.name] = one_a_line(list(_blocks(table, labels, arrays)))
-    return document_bytes(PROBLEM, members)
+    of_a_network = network_members(problem)
+    # Origins alone are no reason to write a file that earlier releases cannot open.
+    versions = [table.since_version for table in arrays.tables if len(table)]
+    version = max(2 if problem.unit or of_a_network else 1, *versions, 1)
+    if version > 1:
+        members |= of_a_network | origin_members(arrays)
+    return document_bytes(PROBLEM, members, version)
 
 
 def _row(texts: Iterable[str]) -> str:

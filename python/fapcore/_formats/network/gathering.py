@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import difflib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from fapcore._errors import InputError
-from fapcore._files.source import Source, files_in, is_open_file, suffix_of, unzipped_name
+from fapcore._files.source import Source, files_in, is_open_file, load, suffix_of, unzipped_name
 from fapcore._formats import scan, scan_points
 from fapcore._formats.network.layouts import LAYOUTS, NAMES, table_kind
 from fapcore._formats.options import TABLE_OPTIONS, Options
@@ -34,6 +34,7 @@ class Gathered:
 
     `frequencies` is the file or the grid of its own that lists them. A folder or a workbook
     `is_whole`: the frequencies option is then none of its tables, and narrows them.
+    If the network `is_in_memory`, that option is always its table.
     """
 
     source: Source
@@ -127,6 +128,16 @@ def from_folder(folder: Path, options: Options, opened: Opener) -> Gathered:
             near = difflib.get_close_matches(_stem(file), absent, 1, _NEAR_NAME)
             for name in near or [name for name in absent if name in _stem(file)][:1]:
                 gathered.source.warn(f"{file.name} is not read; to use it, call it {name}.csv")
+    return gathered
+
+
+def from_memory(tables: Mapping[str, Any], options: Options) -> Gathered:
+    """The tables of these names, of which any may be None or a path."""
+    options = replace(options, frequencies=tables.get("frequencies"))
+    gathered = Gathered(Source(Path("the tables")), options, load, is_in_memory=True)
+    for name in LAYOUTS:
+        if tables.get(name) is not None:
+            gathered.add(name, tables[name])
     return gathered
 
 

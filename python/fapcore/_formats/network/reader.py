@@ -109,14 +109,12 @@ def read_network(gathered: Gathered) -> Instance:
         origins=collected.origins,
     )
     stored = stored_tables(tables, frames, offer, source)
-    problem = Instance(cells.links, arrays, _details=details)
+    problem = Instance(cells.links, arrays, _details=details, _tables=stored)
     if misfit := unusable_fix(problem):
         raise InputError(f"{misfit[1]}; with open channels, give the frequencies on offer")
     if offer.is_narrowed:
         problem = narrowed(problem, source, options)
-    problem = under_scan(problem, source, scan, options)
-    object.__setattr__(problem, "_tables", stored)  # a copy would be validated all over again
-    return problem
+    return under_scan(problem, source, scan, options)
 
 
 def _find_headers(gathered: Gathered) -> tuple[dict[str, Headed], dict[str, Frame]]:

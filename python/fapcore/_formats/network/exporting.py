@@ -1,0 +1,174 @@
+"""Any problem as a network's tables, which read back as the same problem."""
+
+from __future__ import annotations
+
+import csv
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from fapcore._errors import InputError
+from fapcore._formats.constraints.layout import LAYOUT
+from fapcore._formats.constraints.spelt import (
+    NOT_AS_ROWS,
+    NUMBER_COLUMNS,
+    WITH_A_UNIT,
+    constraint_rows,
+)
+from fapcore._formats.narrowing import raster_of
+from fapcore._formats.network.gathering import from_memory
+from fapcore._formats.network.reader import read_network
+from fapcore._formats.options import Options
+from fapcore._formats.spelling import spell_tick_ranges, spell_ticks
+from fapcore._model.arrays import Arrays
+from fapcore._model.families.noise import Noise
+from fapcore._model.families.product_rules import ProductRules
+from fapcore._model.instance import Columns, Instance, Tables, arrays_of, details_of, tables_of
+from fapcore._model.ticks import Array, from_ticks
+
+
+def as_tables(problem: Instance) -> Tables:
+    """Dicts of lists: the tables that a network was read from if they still state it."""
+    for tables in _own_tables(problem):
+        if _state(tables, problem):
+            return _as_lists(tables)
+    return _as_lists(_spelt_out(problem))
+
+
+def _as_lists(tables: Tables) -> Tables:
+    return {
+        name: {title: list(values) for title, values in table.items()}
+        for name, table in tables.items()
+    }
+
+
+def _state(tables: Tables, problem: Instance) -> bool:
+    """Whether the tables read as the problem. Their doubts were told when it was first read."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            return read_network(from_memory(tables, Options())) == problem
+        except InputError:
+            return False
+
+
+def _own_tables(problem: Instance) -> Iterator[Tables]:
+    """The network's tables as read, and then as narrowing or a scan may have changed them."""
+    tables, arrays = dict(tables_of(problem)), arrays_of(problem)
+    if not tables:
+        return
+    yield dict(tables)
+    if not len(arrays.spectrum):
+        return
+    raster = raster_of(arrays)
+    tables |= _frequencies(problem, raster) | _noise(problem)
+    if links := tables.get("links"):
+        demands = [1 if count is None else count for count in links.get("demand", [])]
+        counts = np.array(demands or [1] * problem.num_links, int)
+        firsts = (np.cumsum(counts) - counts).clip(max=problem.num_links - 1)
+        kept = {title: cells for title, cells in links.items() if not _is_own_frequencies(title)}
+        tables["links"] = kept | _own_frequencies(problem, firsts, raster)
+    yield tables
+
+
+def _is_own_frequencies(title: str) -> bool:
+    return title.partition(" (")[0] == "frequencies"
+
+
+def _spelt_out(problem: Instance) -> Tables:
+    """Each link and each constraint in a row of its own. Only product rules stay rules."""
+    arrays = arrays_of(problem)
+    whole = np.ones(len(arrays.spectrum), bool)
+    links: Columns = {"link": problem.links, **details_of(problem)}
+    links.pop("priority", None)
+    if arrays.priority is not None:
+        links["priority"] = arrays.priority.tolist()
+    links |= _own_frequencies(problem, np.arange(problem.num_links), whole)
+    tables = {"links": links} | _rules(problem) | _constraints(problem)
+    return tables | _noise(problem) | _frequencies(problem, whole)
+
+
+def _titled(name: str, problem: Instance) -> str:
+    return f"{name} ({problem.unit})" if problem.unit else name
+
+
+def _frequencies(problem: Instance, shared: Array) -> Tables:
+    arrays = arrays_of(problem)
+    listed = spell_tick_ranges(arrays.spectrum[shared], arrays.decimals)
+    return {"frequencies": {_titled("frequency", problem): listed}} if listed else {}
+
+
+def _own_frequencies(problem: Instance, links: Array, shared: Array) -> Columns:
+    """A column for these links, unless all have just the `shared` part of the spectrum."""
+    arrays = arrays_of(problem)
+    lists = [
+        None if np.array_equal(mask, shared) else _listed(arrays, mask) for mask in arrays.domains
+    ]
+    cells = [lists[domain] for domain in arrays.domain_of[links].tolist()]
+    return {_titled("frequencies", problem): cells} if any(cells) else {}
+
+
+def _listed(arrays: Arrays, mask: Array) -> str:
+    return "; ".join(map(str, spell_tick_ranges(arrays.spectrum[mask], arrays.decimals)))
+
+
+def _constraints(problem: Instance) -> Tables:
+    arrays, labels = arrays_of(problem), np.array(problem.links, object)
+    filled = [table for table in arrays.tables if len(table) and not isinstance(table, NOT_AS_ROWS)]
+    runs = [constraint_rows(table, labels, arrays) for table in filled]
+    columns: Columns = {}
+    for name in LAYOUT.names:
+        if name in ("link_a", "link_b") or any(name in run for run in runs):
+            parts = (
+                run[name].tolist() if name in run else [None] * len(run["type"]) for run in runs
+            )
+            cells = [cell for part in parts for cell in part]
+            title = _titled(name, problem) if name in WITH_A_UNIT else name
+            columns[title] = _numbers(cells) if name in NUMBER_COLUMNS else cells
+    return {"constraints": columns} if runs else {}
+
+
+def _numbers(texts: Sequence[str | None]) -> list[Any]:
+    values = {text: text and (float(text) if "." in text else int(text)) for text in set(texts)}
+    return [values[text] for text in texts]
+
+
+def _rules(problem: Instance) -> Tables:
+    arrays = arrays_of(problem)
+    rules = list(arrays.table(ProductRules).rules())
+    weights = [None if r.hard else from_ticks(r.weight, arrays.weight_decimals) for r in rules]
+    columns = {
+        "type": [rule.kind.name for rule in rules],
+        _titled("separation", problem): [from_ticks(r.distance, arrays.decimals) for r in rules],
+        "weight": weights,
+        "links": [_members(problem, rule.links) for rule in rules],
+    }
+    return {"rules": columns} if rules else {}
+
+
+def _members(problem: Instance, links: Array) -> str | None:
+    if len(links) == problem.num_links:
+        return None
+    text = io.StringIO()
+    names = [problem.links[link] for link in links.tolist()]
+    csv.writer(text, delimiter=";", lineterminator="").writerow([*names, *[""] * (len(names) < 2)])
+    return text.getvalue()
+
+
+def _noise(problem: Instance) -> Tables:
+    arrays = arrays_of(problem)
+    noise = arrays.table(Noise)
+    if not len(noise):
+        return {}
+    low, high = (spell_ticks(ends, arrays.decimals) for ends in (noise.low, noise.high))
+    weights = spell_ticks(noise.weight, arrays.weight_decimals)
+    weights[noise.hard] = None
+    columns = {
+        "link": np.array(problem.links, object)[noise.link],
+        _titled("frequency", problem): np.where(low == high, low, low + " to " + high),
+        "weight": _numbers(weights.tolist()),
+    }
+    return {"noise": columns}
