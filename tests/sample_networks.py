@@ -29,7 +29,7 @@ def random_network(seed):
         row = shape("guard") | {"among": draw.choice(AMONG)}
         row |= {name: draw.choice("gh") for name in ("group", "other_group") if draw.random() < 0.4}
         if draw.random() < 0.5:
-            row["within"] = draw.uniform(20, 250)
+            row["within"] = round(draw.uniform(20, 250), 1)
         return row | ({"falloff": 1.5} if "weight" in row and draw.random() < 0.4 else {})
 
     products = [

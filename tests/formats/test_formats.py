@@ -263,7 +263,7 @@ def test_an_error_names_the_file_the_line_and_the_cause(saved, text, message):
         (TABLE, {"sheet": "one"}),
         (MATRIX, {"demands": True}),
         (FIXED_SPECTRUM, {"penalty": "count"}),
-        (SCENARIO, {"channels": 5}),
+        (SCENARIO, {"penalty": "count"}),
     ],
 )
 def test_an_option_that_does_not_apply_is_refused(saved, text, options):

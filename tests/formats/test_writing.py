@@ -60,18 +60,18 @@ def test_the_native_format_keeps_any_number_and_label(tmp_path, numbers, label):
     assert read(tmp_path / "p.json") == problem
 
 
-def test_a_native_file_takes_frequencies_only_if_it_has_none(tmp_path):
+def test_a_native_file_is_offered_frequencies_or_has_its_own_narrowed(tmp_path):
     write(Problem.from_constraints([(1, 2, 1.5)], None), tmp_path / "p.json")
     assert read(tmp_path / "p.json").frequencies == ()
     assert read(tmp_path / "p.json", channels=2) == Problem.from_constraints([(1, 2, 1.5)], [1, 2])
-    with pytest.raises(InputError, match="has its own frequencies"):
-        read(FROZEN / "problem-1.json", channels=2)
+    write(Problem.from_constraints([(1, 2, 1.5)], [1, 2, 3]), tmp_path / "p.json")
+    assert read(tmp_path / "p.json", channels=2).frequencies == (1, 2)
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "needs a later fapcore"),
+        ('"version": 1', '"version": 3', "needs a later fapcore"),
         ('"fapcore-problem"', '"fapcore-result"', "expected 'fapcore-problem'"),
         ('"pairs"', '"piars"', "unknown member 'piars'"),
         ('"shortfall", 1.5', '"steep", 1.5', "unknown type 'steep'"),

@@ -98,9 +98,9 @@ def test_an_unknown_header_is_not_dropped_as_a_title_in_silence(saved):
         assert fapcore.read(saved(f"Foo,Bar,Baz\n\n{ROWS}")) == NETWORK
 
 
-def test_a_list_of_bare_pairs_is_told_what_it_lacks(saved):
+def test_a_list_of_pairs_with_an_unknown_column_is_told_what_it_lacks(saved):
     with pytest.raises(InputError, match="lacks separation: found 'Site A', 'Site B'"):
-        fapcore.read(saved("Site A,Site B\nN,S\nN,E\n"))
+        fapcore.read(saved("Site A,Site B,Foo\nN,S,1\nN,E,2\n"))
 
 
 def test_aligned_headers_may_hold_spaces(saved):

@@ -119,7 +119,10 @@ class Ranges:
             return
         if not whole:
             raise grid.error(f"the range {span} has no step; {advice}", line)
-        if self.unit != units.CHANNELS:
+        is_spelt_out = ":" in self.cells[row : row + 1].texts()[0] and self.unit is None
+        if is_spelt_out and grid.source.notes.get("format") == "network":
+            add_note(grid.source, "assumed", "a range with no step goes by 1")
+        elif self.unit != units.CHANNELS:
             grid.source.warn(f"the range {span} has no step, so 1 is assumed; {advice}")
 
 
