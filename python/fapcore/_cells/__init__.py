@@ -1,0 +1,1 @@
+"""Annealing whole cells, for networks whose carriers come in interchangeable groups."""
