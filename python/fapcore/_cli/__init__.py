@@ -6,14 +6,14 @@ with Loading():
     import click
 
     import fapcore._api
-    from fapcore._cli import check, compare, convert, generate, info, replan, solve
+    from fapcore._cli import check, compare, convert, generate, info, new, replan, solve
     from fapcore._cli.program import Program
 
 
 @click.group(
     cls=Program,
     commands=[
-        module.command for module in (solve, check, replan, info, compare, generate, convert)
+        module.command for module in (new, solve, check, replan, info, compare, generate, convert)
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     invoke_without_command=True,
@@ -23,6 +23,9 @@ with Loading():
 @click.version_option(fapcore.__version__, prog_name="fapcore", message="%(prog)s %(version)s")
 @click.pass_context
 def main(context: click.Context) -> None:
-    """Give each radio link a frequency so that interference is least."""
+    """Give each radio link a frequency so that interference is least.
+
+    Start with `fapcore new --help`. `fapcore solve --help` explains the tables and the figures.
+    """
     if context.invoked_subcommand is None:
         click.echo(context.get_help())

@@ -44,7 +44,7 @@ report = option("--report", PATH, "FILE", "Write an HTML page with pictures.")
 plan_sheet = option("--plan-sheet", str, "NAME", "The sheet of a workbook that holds the plan.")
 
 aims = together(
-    choice("--objective", OBJECTIVES, "What to minimise", "interference"),
+    choice("--objective", OBJECTIVES, "What to aim at", "interference"),
     choice("--preset", PRESETS, "The method's settings", "tuned"),
 )
 
@@ -69,6 +69,11 @@ searching = together(
     click.option("-q", "--quiet", is_flag=True, help="No progress bar and no summary."),
     limits,
     option("--seed", int, "N", "The random seed. By default drawn, and reported."),
-    option("--target-cost", float, "VALUE", "Stop at a plan this good."),
+    option(
+        "--target-cost",
+        float,
+        "VALUE",
+        "Stop at this cost, span or order, or once this much is served.",
+    ),
     option("--checkpoint", PATH, "FILE", "Keep the best plan here, and continue from it."),
 )

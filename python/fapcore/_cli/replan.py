@@ -9,14 +9,14 @@ from typing import Any
 import click
 
 import fapcore
-from fapcore._cli import options
+from fapcore._cli import glossary, options
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.job import Job
 from fapcore._cli.reading_options import reading
 from fapcore._files.source import load
 
 
-@click.command("replan")
+@click.command("replan", epilog=glossary.FIGURES)
 @options.instance
 @click.argument("old_plan", type=options.PATH)
 @options.option("--max-changes", int, "N", "Retune at most N existing links.")

@@ -9,14 +9,14 @@ from typing import Any
 import click
 
 import fapcore
-from fapcore._cli import options
+from fapcore._cli import glossary, options
 from fapcore._cli.files import Reader
 from fapcore._cli.job import Job
 from fapcore._cli.reading_options import reading
 from fapcore._methods.catalogue import METHODS
 
 
-@click.command("solve")
+@click.command("solve", epilog=f"{glossary.FIGURES}\n{glossary.TABLES}")
 @options.instance
 @options.searching
 @options.choice("--method", tuple(METHODS), "The search", "auto")

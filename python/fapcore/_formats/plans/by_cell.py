@@ -42,7 +42,7 @@ def read_by_cell(table: Headed, known: Collection[str]) -> StatedPlan:
     values, unit = _frequencies(table, places)
     spare = np.arange(len(places)) >= demand[:, None]
     table.rows.refuse(
-        (spare & ~np.isnan(values)).any(axis=1),
+        np.count_nonzero(spare & ~np.isnan(values), axis=1) > 0,
         "that is more frequencies than the demand; raise it, or remove some",
     )
     row, carrier = spread(demand)

@@ -74,7 +74,7 @@ def read_plan(
         source = load(as_path(path), encoding, decimal)
         with naming(source.path):
             plan = _from_file(source, sheet, choices, known)
-    if choices is not columns:  # whoever made those has more tables to read
+    if not isinstance(columns, Choices):  # whoever made those has more tables to read
         with naming(source.path):
             choices.refuse_unused()
     return in_unit_of(problem, plan) if problem else plan

@@ -54,7 +54,7 @@ class PlanWriter:
         with naming(file):
             suffix = self._suffix(file)
             if suffix == ".json":
-                save(file, result_bytes(plan, self.problem and self.problem.unit, result))
+                save(file, result_bytes(plan, self.problem.unit if self.problem else None, result))
             elif suffix == ".geojson":
                 save(file, geojson_bytes(plan_columns(plan, self.problem, True, self.by_cell)))
             else:
