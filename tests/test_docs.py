@@ -12,21 +12,22 @@ from fapcore._cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+HOW_TO = sorted(f"docs/how-to/{page.name}" for page in (ROOT / "docs" / "how-to").glob("*.md"))
 
 
 def run_command(line):
     words = shlex.split(line, comments=True)
     end = next((i for i, word in enumerate(words) if word in (">", "|")), len(words))
     done = CliRunner().invoke(main, words[1:end], catch_exceptions=False)
-    assert done.exit_code == 0, f"{line}\n{done.output}"
+    stated = re.search(r"# exit status (\d)", line)
+    assert done.exit_code == (int(stated[1]) if stated else 0), f"{line}\n{done.output}"
     if words[end : end + 1] == [">"]:
         Path(words[end + 1]).write_bytes(done.stdout_bytes)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/api.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/api.md", *HOW_TO])
 def test_the_examples_on_a_page_run_in_order(page, tmp_path, monkeypatch):
-    for folder in tmp_path, tmp_path / "examples":  # a page may start inside it or above it
-        shutil.copytree(ROOT / "examples", folder, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
     for language, code in BLOCK.findall((ROOT / page).read_text("utf-8")):
