@@ -63,8 +63,8 @@ def test_a_nonsense_setting_is_refused(settings):
 
 def test_the_examples_are_what_the_generator_makes(tmp_path):
     runpy.run_path(str(EXAMPLES / "make.py"))["make_examples"](tmp_path)
-    made = {file.name: file.read_text() for file in tmp_path.iterdir()}
-    assert len(made) == 7
+    made = {file.relative_to(tmp_path): file.read_text() for file in tmp_path.rglob("*.*")}
+    assert len(made) == 9
     assert made == {name: (EXAMPLES / name).read_text() for name in made}
 
 

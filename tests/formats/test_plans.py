@@ -1,6 +1,7 @@
 """Plan files: unserved links, units, and what a plan may be read from."""
 
 import dataclasses
+import io
 import json
 from pathlib import Path
 
@@ -59,6 +60,11 @@ def test_columns_are_refused_for_a_plan_in_json():
 def test_a_frame_is_read_as_a_file_is(library):
     frame = pytest.importorskip(library).DataFrame({"Cell": ["a", "b"], "MHz": [470.125, None]})
     assert read_plan(frame) == {"a": 470.125, "b": None}
+
+
+@pytest.mark.parametrize("file", [io.StringIO("a,1\nb,\n"), io.BytesIO(b"a,1\nb,\n")])
+def test_an_open_file_is_read(file):
+    assert read_plan(file) == {"a": 1, "b": None}
 
 
 def test_an_edited_series_is_written_with_its_gaps(tmp_path):

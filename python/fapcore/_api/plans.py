@@ -10,7 +10,7 @@ from fapcore._api.problem import Problem
 from fapcore._api.result import Result, as_result
 from fapcore._errors import InputError
 from fapcore._files import documents
-from fapcore._files.source import PathLike, as_path, load, naming
+from fapcore._files.source import PathLike, load, naming
 from fapcore._formats.plans.files import read_plan
 from fapcore._formats.plans.results import read_solution
 from fapcore._formats.plans.stated import Plan, in_unit_of
@@ -96,7 +96,7 @@ def read_result(path: Any, problem: Problem) -> Result:
         If the file is no saved result, or names links that the problem does not have.
     """
     check_problem(problem)
-    source = load(as_path(path))
+    source = load(path)
     with naming(source.path):
         if not documents.is_json(source):
             raise InputError("a whole result is saved as JSON; for a table, use read_plan")

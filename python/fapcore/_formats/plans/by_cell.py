@@ -15,8 +15,8 @@ from fapcore._model.ticks import Array
 from fapcore._tables import vocabulary
 from fapcore._tables.headed import Headed
 from fapcore._tables.headers import Layout
+from fapcore._tables.labels import as_given
 from fapcore._tables.measures import measure
-from fapcore._tables.sheets import unguarded
 from fapcore._tables.units import Unit
 from fapcore._tables.vocabulary import Term, keyword
 
@@ -37,7 +37,7 @@ def read_by_cell(table: Headed, known: Collection[str]) -> StatedPlan:
     table.account()
     refuse_short_rows(table.rows, places[0])
 
-    cells = unguarded(table.rows, table["link"].distinct_labels())
+    cells = as_given(table.rows, table["link"].distinct_labels())
     demand = table["demand"].whole("demand", 0, len(places), default=1)
     values, unit = _frequencies(table, places)
     spare = np.arange(len(places)) >= demand[:, None]

@@ -57,8 +57,13 @@ def _details(links: Sequence[Label], problem: Instance) -> Columns:
     for header, cells in details_of(problem).items():
         while _PLANS_OWN.fullmatch(keyword(header)) or header in described:
             header = f"given {header}"
-        described[header] = [cells[row] for row in rows]
+        described[header] = [_as_typed(cells[row]) for row in rows]
     return described
+
+
+def _as_typed(cell: Any) -> Any:
+    """A whole number without the ".0" that it got in the problem."""
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
 def _by_cell(columns: PlanColumns) -> PlanColumns:

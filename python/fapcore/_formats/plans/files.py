@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
-from fapcore._errors import InputError
+from fapcore._errors import InputError, check_choice
 from fapcore._files import documents
 from fapcore._files.foreign import refuse_foreign
-from fapcore._files.source import PathLike, Source, as_path, load, naming
+from fapcore._files.source import PathLike, Source, load, naming, path_of
 from fapcore._formats.cost259.plan import read_cost259_plan
 from fapcore._formats.cost259.syntax import is_cost259
 from fapcore._formats.options import Options
@@ -22,10 +22,13 @@ from fapcore._formats.plans.writing import PLAIN_SUFFIXES, PlanWriter
 from fapcore._model.frames import is_frame
 from fapcore._model.instance import Instance, check_problem, details_of
 from fapcore._tables.choices import Choices
-from fapcore._tables.grid import END, Grid
+from fapcore._tables.grid import Grid
+from fapcore._tables.memory import grid_of
 from fapcore._tables.sheets import check_table_path
 from fapcore._tables.split import split_table
 from fapcore._tables.workbook import choose_sheet
+
+_FRAME = "plan"  # what messages call one
 
 
 def read_plan(
@@ -54,7 +57,8 @@ def read_plan(
     -------
     dict
         Each link's frequency by label, or None where the cell is empty: the link is unserved.
-        Labels from a table are text; `evaluate` and the solvers match ``"7"`` to a link ``7``.
+        Labels from a CSV file or a sheet are text; `evaluate` and the solvers match
+        ``"7"`` to a link labelled ``7``.
 
     Raises
     ------
@@ -64,26 +68,23 @@ def read_plan(
     if problem is not None:
         check_problem(problem)
     choices, known = Choices.of(columns), list(details_of(problem) if problem else ())
-    if is_frame(path):
-        source = Source(Path("the frame"), decimal=decimal)
-        with naming(source.path):
-            Options(sheet=sheet).allow("a frame")
-            cells = {name: path[name].to_list() for name in path.columns}
-            plan: Plan = _from_grid(_grid_of(source, cells), choices, known)
-    else:
-        source = load(as_path(path), encoding, decimal)
-        with naming(source.path):
-            plan = _from_file(source, sheet, choices, known)
-    if not isinstance(columns, Choices):  # whoever made those has more tables to read
-        with naming(source.path):
+    with naming(_FRAME if is_frame(path) else path_of(path)):
+        if is_frame(path):
+            plan = _from_grid(_frame_grid(path, sheet, encoding, decimal), choices, known)
+        else:
+            plan = _from_file(load(path, encoding, decimal), sheet, choices, known)
+        if not isinstance(columns, Choices):  # whoever made those has more tables to read
             choices.refuse_unused()
     return in_unit_of(problem, plan) if problem else plan
 
 
-def _grid_of(source: Source, columns: dict[str, list[Any]]) -> Grid:
-    rows = [list(columns), *zip(*columns.values(), strict=True)]
-    words = [["" if x is None or x != x else str(x) for x in row] + [END] for row in rows]
-    return Grid.gather(source, words, sheet="plan")
+def _frame_grid(frame: Any, sheet: str | None, encoding: str | None, decimal: str | None) -> Grid:
+    if sheet is not None or encoding is not None:
+        raise InputError("the sheet and encoding options do not apply to a frame; leave them out")
+    if decimal is not None:
+        check_choice("decimal", decimal, (".", ","))
+    grid = grid_of(frame, _FRAME, {})
+    return replace(grid, source=replace(grid.source, decimal=decimal))
 
 
 def _from_file(source: Source, sheet: str | None, choices: Choices, known: Collection[str]) -> Plan:
@@ -97,7 +98,7 @@ def _from_file(source: Source, sheet: str | None, choices: Choices, known: Colle
         _refuse_columns(choices, "a COST 259 plan")
         return {**read_cost259_plan(source)}
     if properties := geojson_columns(source):
-        return _from_grid(_grid_of(source, properties), choices, known)
+        return _from_grid(grid_of(properties, str(source.path), {}), choices, known)
     refuse_foreign(source, "a plan is a table of links and frequencies")
     if documents.is_json(source):
         _refuse_columns(choices, "a plan in JSON")

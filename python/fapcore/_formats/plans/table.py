@@ -8,15 +8,14 @@ from collections.abc import Collection
 import numpy as np
 
 from fapcore._formats.plans.stated import StatedPlan, plan_of
-from fapcore._formats.plans.stated import in_unit_of as in_unit_of
 from fapcore._model.labels import as_labels
 from fapcore._tables import vocabulary
 from fapcore._tables.grid import Column, Grid
 from fapcore._tables.headed import Headed
 from fapcore._tables.headers import Layout
+from fapcore._tables.labels import as_given
 from fapcore._tables.measures import measure
 from fapcore._tables.numbers import is_number
-from fapcore._tables.sheets import unguarded
 from fapcore._tables.vocabulary import Fit
 
 LAYOUT = Layout(
@@ -42,7 +41,7 @@ def read_by_link(grid: Grid, layout: Layout, known: Collection[str]) -> StatedPl
             raise grid.error("found no frequencies; expected rows of `link,frequency`")
     if not len(link):
         raise grid.error("the plan has no links; export it again")
-    links = as_labels(unguarded(grid, link.distinct_labels()))
+    links = as_labels(as_given(grid, link.distinct_labels()))
     measured = measure(cells[cells.given], "frequency", header, signed=True)
     values = np.full(len(links), np.nan)
     values[cells.given] = measured.to(measured.usual_unit())
