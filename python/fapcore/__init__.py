@@ -15,6 +15,7 @@ __all__ = [
     "TabuParams",
     "compare",
     "evaluate",
+    "explain",
     "generate",
     "lower_bounds",
     "plot",

@@ -3,6 +3,7 @@
 import fapcore.plot as plot
 from fapcore._api.builder import ProblemBuilder
 from fapcore._api.compare import compare
+from fapcore._api.explain import explain
 from fapcore._api.generate import generate
 from fapcore._api.plans import read_result, write_plan
 from fapcore._api.problem import Problem
@@ -36,6 +37,7 @@ __all__ = [
     "TabuParams",
     "compare",
     "evaluate",
+    "explain",
     "generate",
     "lower_bounds",
     "plot",

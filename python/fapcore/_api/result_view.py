@@ -20,10 +20,11 @@ def result_html(result: Solution) -> str:
     first = dict(islice(result.assignment.items(), _MOST_ROWS))
     columns = plan_columns(first, problem, details=True, by_cell=False).named(with_unit=True)
     facts = [*words.plan_facts(result), *words.search_facts(result)]
+    outcome = result.clean, result.hard_violations, result.objective, len(result.unserved)
     more = len(result.assignment) - len(first)
     parts = [
         _element("strong", ": ".join(filter(None, [problem.name, words.size(problem)]))),
-        _element("p", words.verdict(result.clean, result.hard_violations, result.objective)),
+        _element("p", words.verdict(*outcome)),
         _table(_element("th", name) + _element("td", value) for name, value in facts),
         _table(
             [

@@ -6,14 +6,15 @@ with Loading():
     import click
 
     import fapcore._api
-    from fapcore._cli import check, compare, convert, generate, info, new, replan, solve
+    from fapcore._cli import check, compare, convert, explain, generate, info, new, replan, solve
     from fapcore._cli.program import Program
 
 
 @click.group(
     cls=Program,
     commands=[
-        module.command for module in (new, solve, check, replan, info, compare, generate, convert)
+        module.command
+        for module in (new, solve, check, explain, replan, info, compare, generate, convert)
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     invoke_without_command=True,

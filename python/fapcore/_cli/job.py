@@ -111,10 +111,11 @@ class Job:
         ]
         lines = terminal.fact_lines(facts)
         if result.method == "replan":
-            lines += ["", words.change_counts(result.changes)]
+            lines += ["", words.change_counts(result.changes, result.unserved)]
         if result.changes:
-            lines += terminal.table_lines(words.change_table(result.changes))
-        return [*lines, "", words.verdict(result.clean, result.hard_violations, result.objective)]
+            lines += terminal.table_lines(words.change_table(result.changes, result.unserved))
+        outcome = result.clean, result.hard_violations, result.unserved, result.objective
+        return [*lines, "", *words.closing_lines(*outcome)]
 
 
 def _members(result: Result, with_plan: bool) -> dict[str, Any]:

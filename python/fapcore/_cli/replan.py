@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 import fapcore
+from fapcore._api.replan import REPLAN_OBJECTIVES
 from fapcore._cli import glossary, options
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.job import Job
@@ -23,6 +24,7 @@ from fapcore._files.source import load
 @options.option("--price", float, "COST", "Retune a link only where that saves more than this.")
 @options.option("--keep", str, "LINK", "A link that must not move. Repeatable.", multiple=True)
 @options.option("--keep-file", options.PATH, "FILE", "Links that must not move, one a line.")
+@options.choice("--objective", REPLAN_OBJECTIVES, "What to aim at", "interference")
 @options.searching
 @options.plan_sheet
 @reading
