@@ -39,7 +39,7 @@ _NOUNS = {
 }
 
 
-def report_paragraphs(problem: Instance, _plan: object = None) -> list[Paragraph]:
+def report_paragraphs(problem: Instance) -> list[Paragraph]:
     """The answer for a report; nothing without the extra, or if none comes soon."""
     try:
         inquiry = inquire(problem, _REPORT_SECONDS) if is_installed() else None
