@@ -16,6 +16,7 @@ from fapcore._control.settings import Options, Settings, usable_cores
 from fapcore._errors import InputError, check_choice
 from fapcore._methods.catalogue import Method, Params
 from fapcore._model.instance import arrays_of, check_problem
+from fapcore._proofs.proving import proof_settings, with_proof
 from fapcore._served.most import serve_most
 from fapcore._spectrum.least import least_spectrum, without_prices
 
@@ -31,6 +32,7 @@ def solve(
     preset: str = "tuned",
     params: Params | None = None,
     executor: Any = None,
+    prove: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Find a good plan: by default with the strongest search, on all cores, in a few seconds.
@@ -55,6 +57,9 @@ def solve(
         or `BacktrackingParams`.
     executor
         A `concurrent.futures` executor or a Dask client to search on, instead of threads.
+    prove
+        Also work on the bound with an exact engine, and stop as optimal when it meets the plan.
+        Needs the prove extra. Without a time limit it takes at most 60 s.
     time_limit : float, optional
         Seconds. A tuned search uses them all, unless it reaches the optimum.
     max_iterations : int, optional
@@ -66,7 +71,8 @@ def solve(
         Stop at a plan this good. For span and order, it is a target for that figure; for served,
         the least to serve.
     initial : mapping or Result, optional
-        A plan to start from, which may leave links out. The result is no worse than a whole one.
+        A plan to start from, which may leave links out. The result is no worse than a whole one
+        or, for served, than a clean one.
     callback : callable, optional
         Called on the caller's thread with a `Progress` for each better plan. If it returns a
         true value, the search stops.
@@ -89,7 +95,9 @@ def solve(
     check_problem(problem)
     check_choice("objective", objective, OBJECTIVES)
     chosen, settings = automatic(problem, options, executor, Method(method, preset, params))
-    return run_method(problem, chosen, settings, objective)
+    if prove is not False:
+        settings = proof_settings(prove, settings, is_local=executor is None)
+    return run_method(problem, chosen, settings, objective, prove=prove)
 
 
 def solve_dcts(
@@ -166,7 +174,9 @@ def automatic(
     return method, replace(settings, workers=settings.workers or workers)
 
 
-def run_method(problem: Problem, method: Method, settings: Settings, objective: str) -> Result:
+def run_method(
+    problem: Problem, method: Method, settings: Settings, objective: str, *, prove: bool = False
+) -> Result:
     """One whole solve."""
 
     def least_cost(run: Run) -> None:
@@ -175,15 +185,19 @@ def run_method(problem: Problem, method: Method, settings: Settings, objective: 
         method.run(budget)
         book(budget, method)
 
-    if objective == "interference":
-        return Run(problem, settings, method.name, objective).carry_out(least_cost, as_result)
-    if objective == "served":
-        run = Run(without_prices(problem), settings, method.name, objective, shown=problem)
-        return run.carry_out(lambda run: book(serve_most(run, method), method), as_result)
-    if not method.open_ended:
+    def most_served(run: Run) -> None:
+        book(serve_most(run, method), method)
+
+    def least_span_or_order(run: Run) -> None:
+        book(least_spectrum(run, method), method)
+
+    searches = {"interference": least_cost, "served": most_served}
+    if objective not in searches and not method.open_ended:
         raise InputError(f"the objective {objective} needs a tuned search, such as the method auto")
-    run = Run(without_prices(problem), settings, method.name, objective, shown=problem)
-    return run.carry_out(lambda run: book(least_spectrum(run, method), method), as_result)
+    search = searches.get(objective, least_span_or_order)
+    ranked = problem if objective == "interference" else without_prices(problem)
+    run = Run(ranked, settings, method.name, objective, shown=problem)
+    return run.carry_out(with_proof(search) if prove else search, as_result)
 
 
 def book(budget: Budget, method: Method) -> None:

@@ -18,12 +18,13 @@ from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.checkpoint import Checkpoint
 from fapcore._control.progress import ProgressBar
 from fapcore._control.settings import Settings
-from fapcore._errors import InputError
-from fapcore._model.evaluate import Assignment, partial_plan, score, spectrum_used, to_assignment
+from fapcore._control.start import could_be_result, starting_plans
+from fapcore._model.evaluate import score, spectrum_used, to_assignment
 from fapcore._model.instance import Instance, arrays_of
+from fapcore._model.partial import fixed_are_clean
 from fapcore._model.serving import UNSERVED, worth_of
 from fapcore._model.ticks import Array, from_ticks
-from fapcore._solution import Progress, Solution, Stage, assignment_of
+from fapcore._solution import Progress, Solution, Stage
 
 R = TypeVar("R")
 
@@ -237,13 +238,7 @@ class Run:
 
     @cached_property
     def _fixed_are_clean(self) -> bool:
-        arrays = arrays_of(self.problem)
-        fixed = arrays.present.take(arrays.present.hard)
-        plan = np.full(arrays.num_links, UNSERVED)
-        plan[fixed.link] = fixed.frequency
-        scored = score(self.problem, plan)
-        possible = arrays.allows(fixed.link, fixed.frequency).all()
-        return bool(possible) and not (scored.hard_violations or scored.cost)
+        return fixed_are_clean(self.problem)
 
     def _figures(self, plan: Array, hard_violations: int, cost: float) -> Progress:
         arrays, (span, order) = arrays_of(self.problem), spectrum_used(plan)
@@ -294,27 +289,11 @@ class Run:
         )
 
     def _offer_initial_plans(self) -> tuple[Array, Array] | None:
-        initial = self.settings.initial
-        plans = [] if initial is None else [self._as_start(assignment_of(initial))]
-        if (saved := self._checkpoint.load()) is not None:
-            plans.append(saved)
-        for plan in filter(self._is_candidate, plans):
-            self.offer_unscored(plan)
+        plans = starting_plans(self.problem, self.settings.initial, self._checkpoint)
+        for plan in plans:
+            if could_be_result(self.problem, self.objective, plan):
+                self.offer_unscored(plan)
         if not plans:
             return None
-        start = plans[0] if self.best is None else self.best.plan
+        start = plans[-1] if self.best is None else self.best.plan
         return np.where(start == UNSERVED, 0, start), start != UNSERVED
-
-    def _is_candidate(self, plan: Array) -> bool:
-        """Whether an initial plan could be the result as it is. Any other is only a start."""
-        if self.objective != "served":
-            return bool((plan != UNSERVED).all())
-        scored = score(self.problem, plan)
-        return not (scored.hard_violations or scored.cost)
-
-    def _as_start(self, assignment: Assignment) -> Array:
-        plan, given, legal = partial_plan(self.problem, assignment)
-        if (given & ~legal).any():
-            link = self.problem.links[(given & ~legal).argmax()]
-            raise InputError(f"the initial plan gives link {link} a frequency that it may not use")
-        return np.where(given, plan, UNSERVED)

@@ -80,7 +80,7 @@ class Evaluation:
         found = [v for table in tables for v in table.violations(self._plan, naming)]
         absent = fixed_left_out(arrays, self._plan)
         for link, at, origin in absent.rows(absent.link, absent.frequency):
-            found.append(naming.violation("change", [link], (at, at), 0, True, origin))
+            found.append(naming.violation("unserved", [link], (at, at), 0, True, origin))
         return sorted(found, key=lambda v: (not v.hard, -v.cost, -abs(v.required - v.obtained)))
 
 

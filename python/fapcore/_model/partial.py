@@ -40,6 +40,17 @@ def score_partial(problem: Instance, assignment: Assignment) -> Evaluation:
     return score(Instance(problem.links, _refined(arrays, decimals)), plan)
 
 
+def fixed_are_clean(problem: Instance) -> bool:
+    """Whether the fixed links may be where they are, and cost nothing there by themselves."""
+    arrays = arrays_of(problem)
+    fixed = arrays.present.take(arrays.present.hard)
+    plan = np.full(arrays.num_links, UNSERVED)
+    plan[fixed.link] = fixed.frequency
+    scored = score(problem, plan)
+    possible = arrays.allows(fixed.link, fixed.frequency).all()
+    return bool(possible) and not (scored.hard_violations or scored.cost)
+
+
 def _decimals(frequency: float) -> int:
     """The decimal places that a frequency needs."""
     shown = np.format_float_positional(frequency, precision=_FINEST_DECIMALS, trim=".")

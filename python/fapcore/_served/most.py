@@ -29,6 +29,7 @@ _SCOUTING, _PROVING, _SERVING_ALL, _BEFORE_RETUNING, _RETUNING = 0.05, 0.3, 0.3,
 _SCOUTING_SWEEPS, _LEAST_SCOUTING = 300, 5_000_000  # and its work
 _PROVABLE, _PROOF_WORK = 40, 50_000_000  # links that are free to move, and work
 _NEARLY_ALL = 0.85  # of the links, served by scouting: then all of them might fit
+_COMPILING_WORK = 150  # for each constraint
 _BOUND_WORK, _BOUND_WORK_PER_CONSTRAINT = 1_500_000, 10  # some milliseconds
 _BOUND_SECONDS_PER_CONSTRAINT = 5e-6  # left, for the bound to take a tenth of them at most
 
@@ -154,7 +155,7 @@ class Serving:
 
     def _serve_all(self, budget: Budget) -> None:
         """Give the ordinary search its chance of a plan that leaves no link out."""
-        if self.is_over:
+        if not self._can_attempt():
             return
         # A method that was asked for by name has its turn even if no plan is clean.
         only_clean = self.method.name == "auto" and self.retuning is None
@@ -167,11 +168,16 @@ class Serving:
 
     def _retune(self, budget: Budget) -> None:
         """Serve the same links with fewer changes, by the ordinary search for a replan."""
-        if self.is_over:
+        if not self._can_attempt():
             return
         served, plan = self.values >= 0, self.compiled.plan(self.values.clip(min=0))
         with self.run.stage("fewest changes"):
             self._attempt(served, (plan, served), budget, only_clean=False)
+
+    def _can_attempt(self) -> bool:
+        """An attempt compiles a problem of its own, which cannot be cut short."""
+        work = _COMPILING_WORK * self.compiled.problem.num_constraints
+        return not self.is_over and self.budget.has_time_for(work)
 
     def _attempt(
         self, links: Array, start: tuple[Array, Array] | None, budget: Budget, *, only_clean: bool
