@@ -2,7 +2,9 @@
 
 import json
 import pickle
+import random
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import combinations
 
 import pytest
@@ -12,9 +14,16 @@ import fapcore
 from fapcore._cli import main
 from fapcore._methods.catalogue import METHODS
 from fapcore._model.audit import audit
-from small_problems import crowded
 
 QUICK = {"objective": "served", "seed": 1, "workers": 1, "max_iterations": 20_000}
+
+
+@cache
+def crowded():
+    """A random graph on too few channels, whose cliques are too small to prove anything."""
+    rng = random.Random(1)
+    rows = [(a, b, 1) for a, b in combinations(range(70), 2) if rng.random() < 0.5]
+    return fapcore.Problem.from_constraints(rows, range(1, 9))
 
 
 def stage(frequencies=(1, 2, 3, 4), **priorities):
