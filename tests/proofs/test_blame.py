@@ -10,6 +10,7 @@ import fapcore
 from fapcore._model.evaluate import score
 from fapcore._model.instance import arrays_of
 from fapcore._proofs import blame, formula, wording
+from fapcore._proofs.counting import overfull_clique
 from fapcore._proofs.explaining import Inquiry
 from fapcore._proofs.line import Setback
 from proof_problems import INTERFERENCE, DirectLine, any_case, fits, random_plan
@@ -86,6 +87,16 @@ def test_more_links_than_frequencies_are_blamed_by_counting():
     inquiry, _ = inquiry_into(fapcore.Problem.from_constraints(rows, range(20)), [0] * 25)
     assert (len(inquiry.blame.links), inquiry.blame.is_minimal) == (21, True)
     assert "By counting:" in dict(wording.paragraphs(inquiry))
+
+
+def test_links_that_share_too_few_of_the_frequencies_are_blamed_by_counting():
+    builder = fapcore.ProblemBuilder(range(30))
+    for link in range(20):
+        builder.add_link(link, range(14) if link < 15 else None)
+    for a, b in combinations(range(20), 2):
+        for channel in range(14 if a < 15 else 30):
+            builder.channel_pair(a, channel, b, channel)
+    assert overfull_clique(arrays_of(builder.build()), 10**6).tolist() == list(range(15))
 
 
 def test_open_channels_can_have_no_clean_plan():

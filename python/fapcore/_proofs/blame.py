@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._bounds.lower import THOROUGH, find_bounds
+from fapcore._bounds.lower import THOROUGH
 from fapcore._model.arrays import Arrays
-from fapcore._model.instance import Instance
 from fapcore._model.ticks import Array
+from fapcore._proofs.counting import overfull_clique
 from fapcore._proofs.formula import SLICE, Formula
 from fapcore._proofs.line import Line, Plan, Setback, TooLargeError, best_plan
 from fapcore._proofs.parts import closed, conflicts, crowding, has_products, neighbourhood, part_of
@@ -36,18 +36,12 @@ class Blame(NamedTuple):
 def find_blame(arrays: Arrays, line: Line) -> None:
     """Tell of a clean plan, or else of ever smaller parts without one, and then of remedies."""
     arrays = cleanliness(arrays)
-    links = _obstacle(arrays, THOROUGH)
+    links = overfull_clique(arrays, THOROUGH)
     if links is None and (links := _refuted_part(arrays, line)) is None:
         return
     line.tell(Blame(links, is_minimal=False))
     links = _shrink(arrays, links, line)
     find_remedies(part_of(arrays, links), line)
-
-
-def _obstacle(arrays: Arrays, work: int) -> Array | None:
-    """The smallest clique that does not fit. Counting shows that, which a SAT solver cannot do."""
-    obstacles = find_bounds(Instance(tuple(range(arrays.num_links)), arrays), work).obstacles
-    return np.array(min((o.links for o in obstacles), key=len)) if obstacles else None
 
 
 class _Suspect:
@@ -116,7 +110,7 @@ def _shrink(arrays: Arrays, links: Array, line: Line) -> Array:
             if link in needed or link not in links:
                 continue
             rest = links[links != link]
-            clique = _obstacle(part_of(arrays, rest), _CLIQUE_WORK) if len(rest) else None
+            clique = overfull_clique(part_of(arrays, rest), _CLIQUE_WORK) if len(rest) else None
             if clique is not None:
                 links = rest[clique]
                 line.tell(Blame(links, is_minimal=False))

@@ -49,6 +49,7 @@ class Formula:
         self.at = [np.array(self.new_literals(len(domain)), int) for domain in self.domains]
         self.at_least = [self._order_values(link) for link in range(arrays.num_links)]
         self._windows: dict[tuple[object, ...], tuple[Array, ...]] = {}
+        self._literals: dict[int, dict[int, int]] = {}
         for term in pairs:
             self._forbid_pair(term)
         self.plan = np.zeros(arrays.num_links, np.int64)  # the last solution
@@ -121,13 +122,18 @@ class Formula:
     def _forbid_pair(self, term: Term, guard: int = TRUE) -> None:
         (a, b), shape = term.links, term.shape
         if isinstance(shape, Combination):  # these come in millions
-            firsts = self.at[a][self.domains[a] == shape.first].tolist()
-            seconds = self.at[b][self.domains[b] == shape.second].tolist()
-            self.add(*([-guard, -first, -second] for first in firsts for second in seconds))
+            first, second = self._literal(a, shape.first), self._literal(b, shape.second)
+            self.add([-guard, -first, -second])
             return
         self._forbid(shape, (a, b), guard)
         if isinstance(shape, Gap) and shape.kind == Kind.EXACT:  # so that each end places the other
             self._forbid(shape, (b, a), guard)
+
+    def _literal(self, link: int, frequency: int) -> int:
+        if link not in self._literals:
+            frequencies, literals = self.domains[link].tolist(), self.at[link].tolist()
+            self._literals[link] = dict(zip(frequencies, literals, strict=True))
+        return self._literals[link].get(frequency, -TRUE)
 
     def _forbid(self, shape: Shape, links: tuple[int, ...], guard: int = TRUE) -> None:
         """For all frequencies of the other links, keep the last one out of its windows."""

@@ -84,7 +84,7 @@ def rules(inquiry: Inquiry) -> list[str]:
         source, _, row = str(arrays.origins.describe(origin)).rpartition(", row ")
         rows[source].append(int(row))
     for source, numbers in rows.items():
-        lines.append(f"from {source}, row{'s' * (len(numbers) > 1)} {_listed(_runs(numbers))}")
+        lines.append(f"from {source}, row{'s' * (len(numbers) > 1)} {_runs(numbers)}")
     return lines
 
 
@@ -116,11 +116,12 @@ def _spectrum(part: Instance) -> list[str]:
     arrays, lines = arrays_of(part), []
     if not len(arrays.spectrum):
         return ["any channel"]
-    for place, domain in enumerate(arrays.domains):
+    domains, domain_of = np.unique(arrays.domains[arrays.domain_of], axis=0, return_inverse=True)
+    for place, domain in enumerate(domains):
         usable = arrays.spectrum[domain]
         count = counted(len(usable), "frequency", "frequencies")
-        links = [part.links[link] for link in np.flatnonzero(arrays.domain_of == place)]
-        whose = f", for {_listed(links)}" if len(arrays.domains) > 1 else ""
+        links = [part.links[link] for link in np.flatnonzero(domain_of.ravel() == place)]
+        whose = f", for {_listed(links)}" if len(domains) > 1 else ""
         lines.append(f"{count}, {_range(int(usable[0]), int(usable[-1]), part)}{whose}")
     return lines
 
@@ -165,10 +166,12 @@ def _range(low: int, high: int, part: Instance) -> str:
     return start + _ticks(high, part)
 
 
-def _runs(numbers: list[int]) -> list[str]:
-    """As in 3, 7–9."""
+def _runs(numbers: list[int]) -> str:
+    """As in "3, 7–9"."""
     runs = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) > 1) + 1)
-    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    if len(runs) > _MOST_NAMED:
+        return f"{numbers[0]} to {numbers[-1]} ({len(numbers):,} of them)"
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _listed(names: Sequence[object]) -> str:
