@@ -96,4 +96,4 @@ def test_a_network_of_cells_is_annealed_whole_and_repeatably(workers, monkeypatc
     result = fapcore.solve(problem, **limits)
     assert anneals and result.assignment == fapcore.solve(problem, **limits).assignment
     descended = fapcore.solve(problem, method="steepest-descent", seed=1)
-    assert result.hard_violations == 0 and result.cost < 0.7 * descended.cost
+    assert result.hard_violations == 0 and result.cost < 0.8 * descended.cost

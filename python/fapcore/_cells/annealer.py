@@ -75,7 +75,8 @@ def _find_hot(sweeps: CellSweeps, layout: CellLayout, budget: Budget) -> float:
     """Cool from the first plan's cost a carrier, or from a typical weight if that is more."""
     typical = float(layout.soft.costs[:, 1].mean())
     temperature = max(2 * sweeps.cost / len(layout.links), typical, 1)
-    temperatures, costs = [], []
+    temperatures: list[float] = []
+    costs: list[int] = []
     for _ in range(_PILOT_RUNGS):
         sweeps.temperature, sweeps.price = temperature, _PILOT_PRICE * temperature
         if costs:  # a price that fell with the heat would buy a cost that no real plan has

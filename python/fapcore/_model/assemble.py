@@ -81,8 +81,8 @@ def as_frequencies(frequencies: Any) -> Array:
 
 
 def _scale_together(columns: list[Array], what: str) -> tuple[list[Array], int]:
-    ticks, decimals = to_ticks(np.concatenate(columns), what)
-    return np.split(ticks, np.cumsum([len(column) for column in columns])[:-1]), decimals
+    ticks, decimals = to_ticks(np.concatenate([np.zeros(0), *columns]), what)
+    return np.split(ticks, np.cumsum([len(column) for column in columns], dtype=int))[:-1], decimals
 
 
 def _spectrum_and_masks(sets: list[Array]) -> tuple[Array, Array]:
