@@ -19,6 +19,6 @@ def test_the_sample_files_read(saved):
         assert read(saved(text)).num_links == 3
 
 
-def test_the_builder_example_runs():
-    for code in blocks("model.md", "python"):
+def test_the_builder_and_network_examples_run():
+    for code in blocks("model.md", "python") + blocks("networks.md", "python"):
         exec(code, {})

@@ -19,7 +19,7 @@ from fapcore._solution import Change, Progress, Stage
 from fapcore._tables.sheets import write_table
 from sample_files import every_type
 
-# Files of version 1. Every later release must read them, so they are never rewritten.
+# Files of each version. Every later release must read them, so they are never rewritten.
 FROZEN = Path(__file__).parent / "frozen"
 PLAN = {7: 225, "007": 240, "=SUM(A1)": 240, "Zürich, Nord": 225.5, "C#1": 226, "C#2": 227.25}
 AWKWARD = ["=1+1", "'=1+1", "'a", "+A", "-5", "-A1", "@x", "#1", "# x", "//", '"q"', "a;b", "#N/A"]

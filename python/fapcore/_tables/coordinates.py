@@ -14,7 +14,7 @@ from fapcore._tables.measures import add_note, without_units
 from fapcore._tables.numbers import is_number
 from fapcore._tables.units import Unit
 
-_HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+_HEMISPHERES = {"latitude": ("N", "S"), "longitude": ("E", "W")}
 _RANGES = {"latitude": (-90, 90), "longitude": (-180, 360)}  # some count east all the way round
 _FORMS = "write it as 48.8584, 48.8584 N or 48°51'30\"N"
 _NUMBER = r"\d+(?:[.,]\d+)?"

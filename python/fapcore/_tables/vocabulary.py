@@ -11,6 +11,7 @@ from functools import cache, lru_cache
 from fapcore._tables import units
 
 _LONGEST = 100  # characters of a header that are looked at
+_LAST_WORD = re.compile(r"(?:[ _]in)?[ _/][A-Za-z]+$")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -162,6 +163,9 @@ def fit(header: str, name: str, term: Term) -> Fit | None:
         return Fit.OWN
     if keyword(header) in _set(term.aliases):
         return Fit.ALIAS
+    is_length = unit is not None and unit.quantity == units.LENGTH
+    if is_length and term.quantities and keyword(_LAST_WORD.sub("", header)) == keyword(name):
+        return Fit.ALIAS  # as in within_km
     has_unit = unit is not None and unit.quantity == units.FREQUENCY
     readings = (header, _BRACKETS.sub(" ", header[:_LONGEST]))  # brackets may hold a mere remark
     fits = [_fit_of_words(words_of(text), term, has_unit) for text in readings]
@@ -191,7 +195,7 @@ def words_of(header: str) -> frozenset[str]:
     """A header's words in lower case, without accents and units: "minSep_kHz" has min and sep."""
     text = unicodedata.normalize("NFKD", units.rejoined(header[:_LONGEST]))
     text = "".join(c for c in text if not unicodedata.combining(c))
-    text = re.sub(r"(?i)[kmg]hz(?![a-z])", " ", text)
+    text = re.sub(r"(?i)(?:[kmg]hz|dbm)(?![a-z])", " ", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
     found = re.findall(r"1st|2nd|3rd|\d+|[^\W\d_]+", text)
     kept = (word for word in found if units.named(word) in (None, units.CHANNELS))

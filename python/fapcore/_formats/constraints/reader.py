@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fapcore._files.source import FileError
 from fapcore._formats.constraints.domains import listed_domains, listed_frequencies
 from fapcore._formats.constraints.families import other_tables, pairs_of, present_of
 from fapcore._formats.constraints.layout import LAYOUT, resembles_header
@@ -24,6 +25,11 @@ from fapcore._tables.grid import Grid
 from fapcore._tables.ranges import Ranges
 from fapcore._tables.split import find_row
 
+_IF_NO_CONSTRAINTS = (
+    "If it lists neighbours or interference, give it as --neighbours or --interference, "
+    "beside a table of links"
+)
+
 
 def read_table(grid: Grid, options: Options, order: Sequence[Label] | None = None) -> Instance:
     """A constraint list. Its links are those that it names, or all those in `order`."""
@@ -31,7 +37,10 @@ def read_table(grid: Grid, options: Options, order: Sequence[Label] | None = Non
     layout = LAYOUT.told(options.columns)
     table = layout.read(grid)
     if table is None:
-        raise layout.unknown_header(grid, find_row(grid, resembles_header) or 0)
+        error = layout.unknown_header(grid, find_row(grid, resembles_header) or 0)
+        if "lacks separation:" in str(error):
+            raise FileError(f"{error}. {_IF_NO_CONSTRAINTS}")
+        raise error
     if not len(table.rows):
         raise grid.error("there are no rows below the header; export the table again")
     rows = Rows(table)

@@ -191,8 +191,8 @@ def _ranges(table: Headed) -> tuple[Ranges, Array]:
         table.leave("from", "to")
         if "step" not in table.places or not any(parts_of(w)[1] for w in single.distinct[1]):
             table.leave("step")
-            entries, row = split_lists(single[filled])
-            return read_ranges(entries, header), np.flatnonzero(filled)[row]
+            entries, row_of = split_lists(single[filled])
+            return read_ranges(entries, header), np.flatnonzero(filled)[row_of]
     elif spans[filled].all():
         table.leave("frequency")
     table["to"].refuse(spans & ~table["from"].given, "the range up to {} has no start; fill it in")

@@ -75,6 +75,7 @@ class Collected:
         """One table for each family. The parts are given up."""
         tables = [family.join(*self._parts.pop(family)) for family in list(self._parts)]
         tables = [self._merged(table) if isinstance(table, Pairs) else table for table in tables]
+        tables = tables or [Pairs.empty()]
         return _rounded(tables, source) if self.has_computed_weights else tables
 
     def _merged(self, pairs: Pairs) -> Pairs:
@@ -145,7 +146,7 @@ def _each_choice_once(table: Family, links: list[Array]) -> Array:
 
 def _rounded(tables: list[Family], source: Source) -> list[Family]:
     """Weights from dBm or a falloff have endless digits; keep what exact costs have room for."""
-    largest = max((float(table.weight.max()) for table in tables), default=0)
+    largest = max(float(table.weight.max(initial=0)) for table in tables)
     if not largest:
         return tables
     total = max(largest, sum(float(table.worst(1).sum()) for table in tables))

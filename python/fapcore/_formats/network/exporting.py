@@ -12,6 +12,7 @@ import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._formats.constraints.layout import LAYOUT
+from fapcore._formats.constraints.rows import ENDS
 from fapcore._formats.constraints.spelt import (
     NOT_AS_ROWS,
     NUMBER_COLUMNS,
@@ -40,9 +41,18 @@ def as_tables(problem: Instance) -> Tables:
 
 def _as_lists(tables: Tables) -> Tables:
     return {
-        name: {title: list(values) for title, values in table.items()}
+        name: {title: _of_one_type(title, list(values)) for title, values in table.items()}
         for name, table in tables.items()
     }
+
+
+def _of_one_type(title: str, cells: list[Any]) -> list[Any]:
+    """Polars takes only such columns. Labels stay as they are, since 7 is not "7"."""
+    types = set(map(type, cells)) - {type(None)}
+    if len(types) < 2 or title in (*ENDS, "link", "interferer"):
+        return cells
+    widest = str if str in types else float
+    return [None if cell is None else widest(cell) for cell in cells]
 
 
 def _state(tables: Tables, problem: Instance) -> bool:

@@ -83,11 +83,15 @@ class Gathered:
 
 def split_text(source: Source, is_header: Callable[[list[str]], bool]) -> Grid:
     """The grid of a text file. In one of a single column, spaces do not part the cells."""
+
+    def is_one_header(row: list[str]) -> bool:
+        return is_header([" ".join(row)])
+
     grid = split_table(source, is_header, 3)
     top = find_row(grid, is_header)
     if grid.delimiter is None and top is not None:
         is_ragged = (grid.width[top:] != grid.width[top]).any()
-        if len(grid.row(top)) == 1 or (is_ragged and is_header([" ".join(grid.row(top))])):
+        if len(grid.row(top)) == 1 or (is_ragged and find_row(grid, is_one_header) is not None):
             return split_table(source, is_header, 1, ("\t",))
     return grid
 

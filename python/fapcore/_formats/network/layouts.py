@@ -59,7 +59,7 @@ class TableLayout(Layout):
         """The row above the numbers that names the most columns, most surely."""
         if isinstance(grid.source, Memory):
             return 0 if len(grid) and self.is_header(grid.row(0)) else None
-        merits = {}
+        merits: dict[int, tuple[int, int]] = {}
         for top in range(min(len(grid), HEAD_ROWS)):
             row = grid.row(top)
             if merits and any(map(is_number, row)):
@@ -102,7 +102,9 @@ LINKS = TableLayout(
             quantities=_SPECTRAL,
         ),
         "frequencies": _OWN_FREQUENCIES,
-        "frequency": replace(vocabulary.FREQUENCY, aliases="freq f mhz khz ghz hz pci"),
+        "frequency": replace(
+            vocabulary.FREQUENCY, aliases="freq f mhz khz ghz hz pci outputfrequency"
+        ),
         "fixed": Term(
             aliases="fixed? locked?", keys="fixed locked frozen pinned fest", company="y n flag"
         ),

@@ -21,7 +21,7 @@ from fapcore._model.ticks import Array
 from fapcore._tables.answers import NO, YES
 from fapcore._tables.headed import Headed
 from fapcore._tables.measures import add_note
-from fapcore._tables.ranges import split_lists
+from fapcore._tables.ranges import parts_of, split_lists
 
 _FIXED = (*YES, "fixed", "locked")
 
@@ -102,8 +102,8 @@ def read_offer(gathered: Gathered, cells: Cells) -> tuple[Offer, PresentFrequenc
     lists_all = table is not None and _lists_all_frequencies(table)
     only_narrows = own_table is not None or (lists_all and not gathered.is_in_memory)
     offer = Offer(own_table)
-    if is_given and not only_narrows:
-        (offer.shared,) = offered(source, options) or ()
+    if is_given and not only_narrows and (given := offered(source, options)):
+        offer.shared = given[0]
     present = PresentFrequencies.empty()
     if table is not None:
         offer.own = _own_frequencies(table, cells, offer.shared)
@@ -117,7 +117,10 @@ def read_offer(gathered: Gathered, cells: Cells) -> tuple[Offer, PresentFrequenc
 
 
 def _lists_all_frequencies(table: Headed) -> bool:
+    """Whether no link needs shared frequencies, not even as the raster of a range such as 1-9."""
     has_own = table["frequencies"].given
+    if any(parts_of(word)[1] and ":" not in word for word in table["frequencies"].distinct[1]):
+        return False
     return bool(has_own.any() and (has_own | table["fixed"].among(*_FIXED)).all())
 
 

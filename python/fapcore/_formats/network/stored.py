@@ -12,7 +12,7 @@ from fapcore._formats.matrix.frame import Frame
 from fapcore._formats.network.offer import Offer
 from fapcore._formats.spelling import spell_ranges
 from fapcore._model.instance import Columns, Tables
-from fapcore._model.ticks import Array
+from fapcore._model.ticks import MAX_TICKS, Array
 from fapcore._tables import units
 from fapcore._tables.grid import Column
 from fapcore._tables.headed import Headed
@@ -75,8 +75,11 @@ def _values(cells: Column, are_text: bool) -> Array:
         filled = list(filter(None, words))
         values: list[Any] = as_given(cells.grid, filled)
         if not are_text:
-            numbers = zip(cells.parse(filled).tolist(), values, strict=True)
-            values = [v if n != n else int(n) if n.is_integer() else n for n, v in numbers]
+            numbers = cells.parse(filled)
+            is_whole = (numbers == np.rint(numbers)) & (np.abs(numbers) < MAX_TICKS)
+            typed = np.where(np.isnan(numbers), np.array(values, object), numbers)
+            typed[is_whole] = numbers[is_whole].astype(np.int64)
+            values = typed.tolist()
         return [None] * (len(words) - len(filled)) + values  # the empty word is the first
 
     return cells.convert(convert, object)

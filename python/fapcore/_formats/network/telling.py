@@ -43,10 +43,21 @@ def _by_header(grid: Grid, options: Options, is_expected: bool) -> tuple[str, Gr
     tops = sorted(top for top in found if top is not None)
     for top in sorted(tops, key=lambda top: -len(grid.row(top))):
         name = table_kind(grid.row(top), options.columns, is_expected)
-        covers_the_rows = grid[top:][:HEAD_ROWS].filled_width().max() <= grid.width[top]
-        if name and covers_the_rows and not labels_a_matrix(grid, top):
-            return name, grid
+        if name and not labels_a_matrix(grid, top):
+            is_header = is_expected or not _may_be_a_title(grid, top, name, options)
+            return (name, grid) if is_header else None
     return None
+
+
+def _may_be_a_title(grid: Grid, top: int, name: str, options: Options) -> bool:
+    """Above ``link link separation`` or a plain matrix, "Sites" or "Site frequency plan" is one."""
+    row, below = grid.row(top), grid[top + 1 : top + HEAD_ROWS]
+    widest = int(below.filled_width().max()) if len(below) else 0
+    if len(row) == 1:
+        return widest > 1 or (len(below) > 0 and len(below.row(0)[0].split()) > 2)
+    known = LAYOUTS[name].told(options.columns).matches(row)
+    is_prose = grid.delimiter is None and grid.sheet is None and len(known) < len(row)
+    return is_prose or len(known) < len(row) < widest
 
 
 def _at_another_delimiter(
