@@ -46,3 +46,11 @@ def test_a_plan_that_could_not_be_written_is_refused_before_the_search(run, refu
     run("new wifi net")
     assert "has x and y" in refusal("solve net --time-limit 600 -o plan.geojson")
     assert "give -o FILE too" in refusal("solve net --time-limit 600 --details --json")
+
+
+def test_a_proof_can_be_asked_for(run, run_json):
+    pytest.importorskip("pytoulbar2")
+    run("new repeaters net")
+    proved = run_json("solve net --prove --seed 1 --workers 1")
+    assert proved["optimal"] and proved["proof"]
+    assert proved["cost"] == proved["lower_bound"] == 10

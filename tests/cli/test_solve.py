@@ -71,3 +71,12 @@ def test_a_plan_whose_file_fails_after_the_search_is_printed(run, monkeypatch):
     done = run(f"solve {NETWORK} -o out/plan.csv", 2)
     assert len(done.stdout.splitlines()) == 31
     assert "printed instead" in done.stderr
+
+
+def test_the_links_that_do_not_fit_are_named_and_have_empty_cells(run, run_json):
+    line = "solve hard.csv --channels 2 --objective served --seed 1 --workers 1"
+    done = run(line)
+    assert "B," in done.stdout.splitlines() and "Unserved: B." in done.stderr
+    figures = run_json(line)
+    assert (figures["served"], figures["unserved"]) == (2, ["B"])
+    assert ["B", None] in figures["assignment"]

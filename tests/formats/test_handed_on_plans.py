@@ -103,6 +103,17 @@ def test_a_frame_has_the_details_and_is_a_plan(tmp_path, problem, library, by_ce
     assert read_plan(tmp_path / "p.csv") == PLAN
 
 
+def test_a_column_of_plain_numbers_is_numeric_and_any_other_stays_as_typed(tmp_path):
+    own = {"lat": [0, 1], "lon": [0, 1], "Watts": ["5", "0.25"], "Serial": ["007", "8"]}
+    problem = dataclasses.replace(Problem.from_constraints([("a", "b", 1)], [1, 2]), _details=own)
+    write_plan({"a": 1, "b": 2}, tmp_path / "p.geojson", problem)
+    features = json.loads((tmp_path / "p.geojson").read_bytes())["features"]
+    found = [
+        (feature["properties"]["Watts"], feature["properties"]["Serial"]) for feature in features
+    ]
+    assert found == [(5, "007"), (0.25, "8")]
+
+
 def test_polars_takes_labels_of_both_types():
     pytest.importorskip("polars")
     result = solve(Problem.from_constraints([(7, "b", 1)], [1, 2]), workers=1)

@@ -21,6 +21,7 @@ from fapcore._methods.catalogue import METHODS
 @options.searching
 @options.choice("--method", tuple(METHODS), "The search", "auto")
 @options.aims
+@click.option("--prove", is_flag=True, help="Also work on the bound, and stop at a proof.")
 @options.option("--initial", options.PATH, "PLAN", "Start from this plan.")
 @options.plan_sheet
 @reading

@@ -15,6 +15,11 @@ from fapcore._tables.vocabulary import keyword
 Columns = dict[str, list[Any]]
 
 _CARRIER = re.compile(r"(.+)#([1-9][0-9]*)", re.DOTALL)
+_LABELS = ("cell", "site", "group")
+# Only what a number spells the same way, so that "007" and "1.10" stay as they were typed.
+_PLAIN_NUMBER = re.compile(
+    r"0|-?(?:[1-9][0-9]{0,8}|(?:0|[1-9][0-9]{0,8})\.(?!0000)[0-9]{0,5}[1-9])"
+)
 _PLANS_OWN = re.compile(r"link|demand|frequency(?:[0-9]*|unit)")  # as `keyword` spells them
 
 
@@ -54,11 +59,20 @@ def plan_columns(plan: Plan, problem: Instance | None, details: bool, by_cell: b
 def _details(links: Sequence[Label], problem: Instance) -> Columns:
     rows = [link_number(problem, link) for link in links]
     described: Columns = {}
-    for header, cells in details_of(problem).items():
+    for header, given in details_of(problem).items():
+        cells = given if header in _LABELS else _as_numbers(given)
         while _PLANS_OWN.fullmatch(keyword(header)) or header in described:
             header = f"given {header}"
         described[header] = [_as_typed(cells[row]) for row in rows]
     return described
+
+
+def _as_numbers(cells: Sequence[Any]) -> Sequence[Any]:
+    """A column that was read as text, as numbers if it holds nothing else."""
+    texts = [cell for cell in cells if cell is not None]
+    if all(isinstance(text, str) and _PLAIN_NUMBER.fullmatch(text) for text in texts):
+        return [None if cell is None else float(cell) for cell in cells]
+    return cells
 
 
 def _as_typed(cell: Any) -> Any:

@@ -56,7 +56,10 @@ def geojson_columns(source: Source) -> Columns | None:
         return None
     features = document.get("features")
     if not isinstance(features, list) or not features or not all(map(_has_properties, features)):
-        raise source.error('the GeoJSON must have features, each with the "properties" of a link')
+        raise source.error(
+            "this is a GeoJSON map, but no plan; "
+            "each feature needs the properties link and frequency"
+        )
     rows = [feature["properties"] for feature in features]
     names = dict.fromkeys(name for row in rows for name in row)
     return _with_units({name: [row.get(name) for row in rows] for name in names})
