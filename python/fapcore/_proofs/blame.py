@@ -11,7 +11,7 @@ import numpy as np
 from fapcore._bounds.lower import THOROUGH
 from fapcore._model.arrays import Arrays
 from fapcore._model.ticks import Array
-from fapcore._proofs.counting import overfull_clique
+from fapcore._proofs.counting import PART_WORK, overfull_clique
 from fapcore._proofs.formula import SLICE, Formula
 from fapcore._proofs.line import Line, Plan, Setback, TooLargeError, best_plan
 from fapcore._proofs.parts import closed, conflicts, crowding, has_products, neighbourhood, part_of
@@ -23,7 +23,6 @@ _LARGER = 4  # times as many links, or conflicts, in each further try
 _SEEDS = 4  # conflicts round which parts of each size are tried
 _SMALL = 0.25  # of the network: a larger part is no quicker to refute than the whole
 _PASSES = 3  # over the links that are not yet known to be needed
-_CLIQUE_WORK = 300_000  # for a part: about a millisecond
 
 
 class Blame(NamedTuple):
@@ -110,7 +109,7 @@ def _shrink(arrays: Arrays, links: Array, line: Line) -> Array:
             if link in needed or link not in links:
                 continue
             rest = links[links != link]
-            clique = overfull_clique(part_of(arrays, rest), _CLIQUE_WORK) if len(rest) else None
+            clique = overfull_clique(part_of(arrays, rest), PART_WORK) if len(rest) else None
             if clique is not None:
                 links = rest[clique]
                 line.tell(Blame(links, is_minimal=False))

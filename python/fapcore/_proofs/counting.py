@@ -16,6 +16,8 @@ from fapcore._model.instance import Instance
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 
+PART_WORK = 300_000  # for the cliques of a few dozen links: about a millisecond
+
 
 def overfull_clique(arrays: Arrays, work: int) -> Array | None:
     """The fewest links found that must all keep apart, and have no room to.

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 from fapcore._control.run import OutOfTimeError, Run
 from fapcore._control.settings import Settings
 from fapcore._methods.catalogue import Method
+from fapcore._model.arrays import Arrays
 from fapcore._model.instance import Instance, arrays_of, details_of
 from fapcore._model.ticks import Array
 from fapcore._proofs.blame import Blame, find_blame
 from fapcore._proofs.parts import part_of
 from fapcore._proofs.process import Engine
-from fapcore._proofs.remedies import NeedlessRule, Relaxation, Widening
+from fapcore._proofs.remedies import Culprits, Relaxation, Widening
 from fapcore._spectrum.least import least_spectrum, without_prices
 
 _ANY_SPAN = 1e299  # a target that the first clean plan meets
@@ -29,7 +30,7 @@ class Inquiry:
     blame: Blame | None = None
     widening: Array | None = None
     relaxation: Array | None = None
-    needless_rules: set[int] = field(default_factory=set)
+    culprits: Arrays | None = None
     setbacks: list[str] = field(default_factory=list)
 
     @property
@@ -59,8 +60,8 @@ class Inquiry:
                 self.widening = frequencies
             case Relaxation(plan):
                 self.relaxation = plan
-            case NeedlessRule(origin):
-                self.needless_rules.add(origin)
+            case Culprits(part):
+                self.culprits = part
 
 
 def inquire(problem: Instance, time_limit: float) -> Inquiry:

@@ -10,8 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore._model.arrays import Arrays
+from fapcore._model.families.family import Family
+from fapcore._model.families.noise import Noise
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
+from fapcore._proofs.counting import PART_WORK, overfull_clique
 from fapcore._proofs.formula import SLICE, Formula
 from fapcore._proofs.line import Line, TooLargeError
 from fapcore._proofs.parts import closed, conflicts
@@ -33,14 +36,14 @@ class Relaxation(NamedTuple):
     plan: Array
 
 
-class NeedlessRule(NamedTuple):
-    """The part has no clean plan even without the rule of this origin, and those told before."""
+class Culprits(NamedTuple):
+    """The part with only some of its constraints, which still leave it no clean plan."""
 
-    origin: int
+    part: Arrays
 
 
 def find_remedies(part: Arrays, line: Line) -> None:
-    for find in (_widen, _acquit_rules, _relax):
+    for find in (_acquit, _widen, _relax):
         with suppress(TooLargeError):
             find(part, line)
 
@@ -59,9 +62,10 @@ def _widen(part: Arrays, line: Line) -> None:
         more = part.spectrum[end - 1] + step * np.arange(1, count + 1)
         domains = np.pad(part.domains[:, :end], ((0, 0), (0, count)), constant_values=True)
         wider = replace(part, spectrum=np.append(part.spectrum[:end], more), domains=domains)
-        if answer := Formula(wider).solve(_TRY):
-            line.tell(Widening(more))
-        return bool(answer)
+        if overfull_clique(wider, PART_WORK) is not None or not Formula(wider).solve(_TRY):
+            return False
+        line.tell(Widening(more))
+        return True
 
     too_few, enough = 0, 1
     while not fits(enough):
@@ -73,18 +77,40 @@ def _widen(part: Arrays, line: Line) -> None:
         too_few, enough = (too_few, middle) if fits(middle) else (middle, enough)
 
 
-def _acquit_rules(part: Arrays, line: Line) -> None:
-    """Drop each rule without which the part still does not fit."""
-    origins = {int(origin) for table in part.tables for origin in np.unique(table.origins())}
-    for origin in sorted(origins & part.origins.rules.keys(), reverse=True):
-        without = _without(part, origin)
-        if Formula(closed(without, part.num_links)).solve(_TRY) is False:
+def _acquit(part: Arrays, line: Line) -> None:
+    """Drop each rule, and each family's other rows, without which the part still does not fit."""
+    part = _without_distant_noise(part)
+    line.tell(Culprits(part))
+    worded = list(part.origins.rules)
+
+    def group_of(table: Family) -> Array:
+        """A rule's origin, and 0 for the rows that no rule made."""
+        return np.where(np.isin(table.origins(), worded), table.origins(), 0)
+
+    groups = [(type(t), group) for t in part.tables for group in np.unique(group_of(t))]
+    for family, group in reversed(groups):
+        table = part.table(family)
+        without = part.with_tables(table.take(group_of(table) != group))
+        if _cannot_fit(without):
             part = without
-            line.tell(NeedlessRule(origin))
+            line.tell(Culprits(part))
 
 
-def _without(part: Arrays, origin: int) -> Arrays:
-    return part.mapped(lambda table: table.take(table.origins() != origin))
+def _without_distant_noise(part: Arrays) -> Arrays:
+    """Noise on frequencies that its link may not use is to blame for nothing."""
+    if not len(part.spectrum):
+        return part
+    noise = part.table(Noise)
+    usable_below = np.cumsum(np.pad(part.domains, ((0, 0), (1, 0))), axis=1)
+    domain = part.domain_of[noise.link]
+    first, end = np.searchsorted(part.spectrum, [noise.low, noise.high + 1])
+    return part.with_tables(noise.take(usable_below[domain, first] < usable_below[domain, end]))
+
+
+def _cannot_fit(part: Arrays) -> bool:
+    if overfull_clique(part, PART_WORK) is not None:
+        return True
+    return Formula(closed(part, part.num_links)).solve(_TRY) is False
 
 
 def _relax(part: Arrays, line: Line) -> None:

@@ -71,9 +71,8 @@ def rules(inquiry: Inquiry) -> list[str]:
     """The rules and rows in force among the links to blame."""
     if (part := inquiry.part()) is None:
         return []
-    arrays = cleanliness(arrays_of(part))
-    needless = list(inquiry.needless_rules)
-    tables = [table.take(~np.isin(table.origins(), needless)) for table in arrays.tables]
+    arrays = inquiry.culprits or cleanliness(arrays_of(part))
+    tables = arrays.tables
     origins = {int(origin) for table in tables for origin in np.unique(table.origins())} - {0}
     worded = sorted(origins & arrays.origins.rules.keys())
     lines = [str(arrays.origins.describe(origin)) for origin in worded]
