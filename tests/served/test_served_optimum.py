@@ -38,7 +38,20 @@ class Crowded:
         return sum(worth for worth, f in zip(self.priority, plan, strict=True) if f is not None)
 
     def clean_plans(self):
-        return [plan for plan in self.plans if self.score(plan) == (0, 0)]
+        """Grown link by link, since a part of a clean plan is clean."""
+        plans = [()]
+        for link, domain in enumerate(self.case.domains):
+            rules = [rule for rule in self.case.rules if max(rule[0]) == link]
+            choices = domain if self.fixed[link] else [*domain, None]
+            grown = ((*plan, f) for plan in plans for f in choices)
+            plans = [plan for plan in grown if not any(breaks(plan, rule) for rule in rules)]
+        return plans
+
+
+def breaks(plan, rule):
+    links, amount, _ = rule
+    frequencies = [plan[link] for link in links]
+    return None not in frequencies and amount(*frequencies)
 
 
 def as_plan(result):
