@@ -53,3 +53,8 @@ def test_another_kind_of_file_is_named(saved, reader, kind, text):
 )
 def test_a_table_with_odd_labels_or_titles_is_still_read(saved, text):
     assert read(saved(text), channels=5).num_constraints == 2
+
+
+def test_a_binary_pdf_is_named(saved):
+    with pytest.raises(InputError, match="this is a PDF document"):
+        read(saved(b"%PDF-1.7\n" + bytes(range(1, 32)) * 9))

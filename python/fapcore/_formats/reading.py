@@ -126,6 +126,7 @@ def _read_source(source: Source, options: Options, format: str | None, opened: O
         gathered = Gathered(source, options, opened, dict([table]))
         if sheet := workbook.named_sheet(source, workbook.FREQUENCY_SHEETS):
             gathered.frequencies, gathered.is_whole = workbook.read_sheet(source, sheet), True
+        gathering.warn_of_tables_beside(gathered)
         return read_network(gathered)
     format = format or _grid_format(grid, layout, options)
     source.note("format", format)

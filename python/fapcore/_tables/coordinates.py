@@ -54,7 +54,7 @@ def degrees(cells: Column, what: str, header: str = "") -> Array:
 
 def _angles(words: list[str], what: str) -> Array:
     try:
-        if not re.search(r"[^0-9.eE+-]|[eE](?!-)", "".join(words)):
+        if not re.search(r"[^0-9.eE+-]|[eE](?![+-])", "".join(words)):
             return np.array(words, float)
     except ValueError:
         pass
@@ -65,7 +65,7 @@ def _angle(word: str, what: str) -> float:
     """Degrees, with or without minutes, seconds and a hemisphere; NaN for anything else."""
     text = unicodedata.normalize("NFKC", re.sub("[º˚\u00b4]", " ", word[:_LONGEST]))
     text = re.sub("[\u2212\u2013]", "-", _COMPASS.sub(lambda found: found[1][0], text)).strip()
-    if re.fullmatch(rf"[+-]?{_NUMBER}[eE]-\d+", text):
+    if re.fullmatch(rf"[+-]?{_NUMBER}[eE][+-]\d+", text):
         return float(text.replace(",", "."))
     is_negative = text.startswith("-")
     text = _LETTERED.sub(lambda found: " ".join(found.groups("")) + " ", _SIGNS.sub(" ", text))

@@ -87,8 +87,12 @@ class Layout:
         return top
 
     def has_units_below(self, header: list[str], row: list[str]) -> bool:
-        """Whether the `row` below the header holds its units."""
-        return _is_row_of_units(row) and len(row) <= len(header)
+        """Whether the `row` below the header holds its units. A link may be called NM or CH."""
+        if not _is_row_of_units(row) or len(row) > len(header):
+            return False
+        found = self.matches(header)
+        places = [found[name][1][0] for name in ("link", "link_a") if name in found]
+        return not any(row[place].isalpha() for place in places if place < len(row))
 
     def read(self, grid: Grid) -> Headed | None:
         """The table below the header; None if there is no header."""

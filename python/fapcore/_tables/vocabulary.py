@@ -24,6 +24,7 @@ class Fit(IntEnum):
     WORDS = 3  # a key word, and only words that go with it
     LOOSE = 4  # a key word among unknown words
     WEAK = 5  # a word that often means something else
+    LAST = 6  # counts only where no other header fits at all
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Term:
     company: str = ""  # words that may stand beside a key word
     weak: str = ""  # key words that count only where no header fits better
     quantities: tuple[str, ...] | None = None  # what its unit may measure; None for anything
+    last: str = ""  # whole headers that are the last resort
 
 
 _FILLERS = "the of in for per is id ids name label no nr num number code value ref"
@@ -113,6 +115,7 @@ FREQUENCY = Term(
     "transmit operating nominal available allowed usable candidate downlink dl uplink ul rf range "
     "ranges central list",
     weak=_CHANNEL,
+    last="pci physicalcellid physicalcellidentity",
     quantities=_SPECTRAL,
 )
 _EDGE = f"{_FREQUENCY} {_CHANNEL} band range edge limit bound"
@@ -166,6 +169,8 @@ def fit(header: str, name: str, term: Term) -> Fit | None:
     is_length = unit is not None and unit.quantity == units.LENGTH
     if is_length and term.quantities and keyword(_LAST_WORD.sub("", header)) == keyword(name):
         return Fit.ALIAS  # as in within_km
+    if keyword(header) in _set(term.last):
+        return Fit.LAST
     has_unit = unit is not None and unit.quantity == units.FREQUENCY
     readings = (header, _BRACKETS.sub(" ", header[:_LONGEST]))  # brackets may hold a mere remark
     fits = [_fit_of_words(words_of(text), term, has_unit) for text in readings]

@@ -6,9 +6,11 @@ import warnings
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import fapcore
 from fapcore import InputError, Problem
+from fapcore._cli import main
 from fapcore._model.instance import details_of
 
 FROZEN = Path(__file__).parents[1] / "frozen"
@@ -64,6 +66,7 @@ def test_any_table_may_be_the_one_that_is_read(saved):
         "lat;lon\n48N30'00\";002W15'00\"",
         "lat;lon\n48d30m0s;-2:15:00",
         "lat;lon\n48.5;357.75",
+        "lat;lon\n4.85E+01;-2,25E+00",
         "Latitude (N);Longitude (W)\n48.5;2.25",
         "lat, lon\n48.5, -2.25",
         "Coordinates\n48°30\u2032N 2°15\u2032W",
@@ -217,6 +220,7 @@ def test_columns_of_the_newer_types_mean_nothing_without_such_rows(saved):
         ({"links": "link,lat,lon\na,5 E,0\n"}, "line 2: cannot read the latitude"),
         ({"links": "link,lat,lon\na,5,\n"}, "line 2: .* but no lon"),
         ({"links": "link\na\na\n"}, "line 3: the link 'a' is listed twice"),
+        ({"links": "link,demand\na,1\nb,2\nTotal,3\n"}, "line 4: 'Total' is a row of totals"),
         ({"links": "link,fixed\na,yes\n"}, "line 2: the link is fixed, but on no frequency"),
         ({"links": "link,frequencies\na,1:3\nb,\n"}, "line 3: link b has no frequency"),
         (
@@ -288,3 +292,30 @@ def test_a_file_is_of_version_2_only_if_it_must_be(saved, tmp_path):
 @pytest.mark.parametrize("text", ["Sites\n\nA B 2\nB C 1\n", "Network,,\n\nA,B,2\nB,C,1\n"])
 def test_a_title_above_a_tactical_scenario_is_no_header_of_links(saved, text):
     assert fapcore.read(saved(text)).reading["format"] == "tactical"
+
+
+def test_a_table_named_by_itself_tells_of_those_beside_it(network, tmp_path):
+    network(links=LINKS, rules=APART, neighbours="link_a,link_b\nb,c\n")
+    with pytest.warns(UserWarning, match=r"links.csv, rules.csv\) is not read; .* the folder"):
+        fapcore.read(tmp_path / "neighbours.csv")
+
+
+def test_a_link_may_be_called_as_a_unit_is_and_be_on_a_pci(network):
+    problem = network(links="Cell,PCI,fixed\nNM,,\nb,4,yes\n", rules=APART)
+    assert broken(problem, NM=1, b=2).hard_violations == 1
+
+
+def test_a_scan_and_narrowing_go_with_a_network_and_with_other_formats(network, saved):
+    scan = io.StringIO("frequency,level (dBm)\n1,-100\n2,-50\n3,-100\n4,-100\n")
+    options = {"noise": scan, "noise_threshold": -80, "frequencies": "1:3"}
+    problem = network(options, links=LINKS, noise="frequency,weight\n1,5\n", frequencies="1:4\n")
+    assert (problem.frequencies, broken(problem, a=1, b=3, c=3).cost) == ((1, 3), 5)
+    scan.seek(0)
+    assert fapcore.read(saved("A B 1\n"), **options).frequencies == (1, 3)
+
+
+def test_no_table_of_a_network_is_overwritten(network, tmp_path):
+    network(links=LINKS, rules=APART)
+    for output in f"{tmp_path}/rules.csv", f"{tmp_path}/":
+        assert CliRunner().invoke(main, ["convert", str(tmp_path), output]).exit_code == 2
+    assert (tmp_path / "rules.csv").read_text() == APART

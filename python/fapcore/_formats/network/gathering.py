@@ -121,6 +121,8 @@ def from_folder(folder: Path, options: Options, opened: Opener) -> Gathered:
             gathered.frequencies = file
         elif not gathered.is_given(name):
             gathered.add(name, file)
+        else:
+            gathered.source.warn(f"the {name} option takes the place of {file.name}")
     for file in files_in(folder):
         if (
             suffix_of(file) in _SUFFIXES
@@ -133,6 +135,17 @@ def from_folder(folder: Path, options: Options, opened: Opener) -> Gathered:
             for name in near or [name for name in absent if name in _stem(file)][:1]:
                 gathered.source.warn(f"{file.name} is not read; to use it, call it {name}.csv")
     return gathered
+
+
+def warn_of_tables_beside(gathered: Gathered) -> None:
+    """A table that is named by itself, as links.csv, leaves those beside it unread."""
+    path = gathered.source.path
+    if _stem(path) in NAMES and not gathered.options.names_tables:
+        others = [file for file in files_in(path.parent) if _stem(file) in NAMES and file != path]
+        if unread := [file.name for file in others if _stem(file) != "frequencies"]:
+            gathered.source.warn(
+                f"what lies beside it ({', '.join(unread)}) is not read; for that, name the folder"
+            )
 
 
 def from_memory(tables: Mapping[str, Any], options: Options) -> Gathered:

@@ -69,13 +69,6 @@ class TableLayout(Layout):
                 merits[top] = len(fits), -sum(fits)
         return max(merits, key=merits.__getitem__, default=None)
 
-    def has_units_below(self, header: list[str], row: list[str]) -> bool:
-        """A link may be called "m" or "ch", but a column of links has no unit."""
-        found = self.matches(header)
-        places = [found[name][1][0] for name in ("link", "link_a") if name in found]
-        is_labelled = any(row[place].isalpha() for place in places if place < len(row))
-        return not is_labelled and super().has_units_below(header, row)
-
 
 LINKS = TableLayout(
     "links",
@@ -102,9 +95,7 @@ LINKS = TableLayout(
             quantities=_SPECTRAL,
         ),
         "frequencies": _OWN_FREQUENCIES,
-        "frequency": replace(
-            vocabulary.FREQUENCY, aliases="freq f mhz khz ghz hz pci outputfrequency"
-        ),
+        "frequency": replace(vocabulary.FREQUENCY, aliases="freq f mhz khz ghz hz outputfrequency"),
         "fixed": Term(
             aliases="fixed? locked?", keys="fixed locked frozen pinned fest", company="y n flag"
         ),

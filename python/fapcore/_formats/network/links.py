@@ -21,6 +21,7 @@ from fapcore._tables.grid import Column, quote
 from fapcore._tables.headed import Headed
 from fapcore._tables.headers import keyword
 from fapcore._tables.labels import as_given, warn_of_lookalikes
+from fapcore._tables.matrix_words import TOTALS, margin
 from fapcore._tables.numbers import is_number
 from fapcore._tables.vocabulary import Fit
 
@@ -70,6 +71,13 @@ class Cells:
         self.names = as_given(table.rows, words)
         self.has_carriers = table["demand"].given
         self.demand = table["demand"].whole("demand", 0, LIMITS["carriers in a cell"], default=1)
+        if margin(words[-1]) == TOTALS:
+            table["link"][-1:].refuse(
+                self.has_carriers[-1:] & (self.demand[-1] == self.demand[:-1].sum()),
+                "{} is a row of totals, and no link; remove it",
+            )
+            message = f"{quote(words[-1])} is read as a link; if it holds totals, remove the row"
+            table.rows.warn(message, table.rows.line[-1])
         self.sites, self.groups = (Classes.read(table[name], name) for name in ("site", "group"))
         for classes, what in (self.sites, "sites"), (self.groups, "groups"):
             warn_of_lookalikes(table.rows, classes.names, what)

@@ -111,7 +111,11 @@ def read_network(gathered: Gathered) -> Instance:
     stored = stored_tables(tables, frames, offer, source)
     problem = Instance(cells.links, arrays, _details=details, _tables=stored)
     if misfit := unusable_fix(problem):
-        raise InputError(f"{misfit[1]}; with open channels, give the frequencies on offer")
+        fix = misfit[1].partition(", which")[0]
+        raise InputError(
+            f"{fix}, but no frequencies are on offer; give them with the frequencies option, or "
+            "name the folder that has all the tables"
+        )
     if offer.is_narrowed:
         problem = narrowed(problem, source, options)
     return under_scan(problem, source, scan, options)
@@ -137,6 +141,8 @@ def _find_headers(gathered: Gathered) -> tuple[dict[str, Headed], dict[str, Fram
             tables[name] = table
         elif name == "links":
             raise grid.error("there are no rows below the header; list the links")
+        else:
+            add_note(gathered.source, "empty tables", name)
     return tables, frames
 
 
