@@ -188,3 +188,13 @@ def test_a_replan_of_a_larger_network_changes_little_and_keeps_its_cap():
     capped = fapcore.replan(old.problem, old, max_changes=4, **QUICK)
     assert sum(change.old is not None for change in capped.changes) <= 4
     assert free.clean and capped.clean and free.served >= capped.served > old.served
+
+
+def test_a_frame_is_refused_as_a_plan_with_the_way_to_read_it():
+    pytest.importorskip("pandas")
+    result = fapcore.solve(stage(a=1, b=2, c=3).build(), **QUICK)
+    frame, problem = result.to_frame(), result.problem
+    for use in fapcore.evaluate, fapcore.replan:
+        with pytest.raises(fapcore.InputError, match=r"read_plan\(frame\)"):
+            use(problem, frame)
+    assert fapcore.evaluate(problem, fapcore.read_plan(frame)).unserved == ("a",)

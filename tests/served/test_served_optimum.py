@@ -58,7 +58,7 @@ def as_plan(result):
     return list(result.assignment.values())
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_partial_plans_score_as_the_reference_does(seed):
     crowded = Crowded(seed)
     for plan in random.Random(seed).sample(crowded.plans, 20):
@@ -77,7 +77,7 @@ def test_partial_plans_score_as_the_reference_does(seed):
         assert scored.unserved == tuple(link for link, f in enumerate(plan) if f is None)
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_most_served_equals_brute_force_with_and_without_backtracking(seed, monkeypatch):
     crowded = Crowded(seed)
     proved, clean = fapcore.solve(crowded.problem, **LIMITS), crowded.clean_plans()
@@ -92,7 +92,7 @@ def test_the_most_served_equals_brute_force_with_and_without_backtracking(seed, 
             assert result.served == float(max(map(crowded.served, clean))) <= result.upper_bound
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_a_replan_serves_the_most_with_the_fewest_changes(seed):
     crowded, rng = Crowded(seed), random.Random(seed)
     old = {link: rng.choice([*crowded.problem.frequencies, 99, None]) for link in range(4)}

@@ -95,6 +95,10 @@ def evaluate(problem: Instance, assignment: Assignment | HasPlan) -> Evaluation:
 
 def assignment_of(plan: Assignment | HasPlan) -> Assignment:
     """A result's plan, or the plan itself."""
+    if hasattr(plan, "columns"):
+        raise InputError(
+            "a plan maps links to frequencies; turn a frame into one with fapcore.read_plan(frame)"
+        )
     found: Any = plan if hasattr(plan, "items") else getattr(plan, "assignment", plan)
     return cast(Assignment, found)
 
