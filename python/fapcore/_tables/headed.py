@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import difflib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from fapcore._tables import units
 from fapcore._tables.grid import Column, Grid, quote
@@ -11,6 +13,7 @@ from fapcore._tables.vocabulary import Fit, keyword, words_of
 
 _MOST_NAMELESS = 256  # columns with no header that are searched for cells
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "reason")
+_DASHES = ("-", "–", "\u2014")
 _UNIT_HEADERS = frozenset(("unit", "units", "uom"))
 
 
@@ -38,6 +41,15 @@ class Headed:
         """Count these columns as unread after all."""
         for name in names:
             self.places.pop(name, None)
+
+    def clear_dashes(self) -> None:
+        """Take a lone dash for an empty cell, and drop the rows that have nothing else."""
+        rows = self.rows
+        dashes = [code for code, word in enumerate(rows.words) if word in _DASHES]
+        if dashes:
+            rows = replace(rows, codes=np.where(np.isin(rows.codes, dashes), 0, rows.codes))
+            filled = np.append(0, np.cumsum(rows.codes > 0))
+            self.rows = rows[filled[rows.start + rows.width] > filled[rows.start]]
 
     def pass_over_remarks(self) -> None:
         """Count the columns that are plainly for people to read as ignored on purpose."""

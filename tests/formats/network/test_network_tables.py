@@ -319,3 +319,8 @@ def test_no_table_of_a_network_is_overwritten(network, tmp_path):
     for output in f"{tmp_path}/rules.csv", f"{tmp_path}/":
         assert CliRunner().invoke(main, ["convert", str(tmp_path), output]).exit_code == 2
     assert (tmp_path / "rules.csv").read_text() == APART
+
+
+def test_a_dash_is_an_empty_cell(network):
+    rules = "type,group,within,separation,weight\n,,-,-,-\nseparation,-,-,1,-\n"
+    assert network(links=LINKS, rules=rules) == network(rules=APART)

@@ -114,6 +114,7 @@ def table_files(folder: Path) -> dict[str, Path]:
 
 def from_folder(folder: Path, options: Options, opened: Opener) -> Gathered:
     """The tables in a folder, by their files' names."""
+    Options(sheet=options.sheet).allow("a folder")
     files = table_files(folder)
     gathered = Gathered(Source(folder), options, opened, is_whole=True)
     for name, file in files.items():

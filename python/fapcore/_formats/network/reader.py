@@ -135,9 +135,13 @@ def _find_headers(gathered: Gathered) -> tuple[dict[str, Headed], dict[str, Fram
         if name in ("interference", "constraints") and may_be_matrix and is_matrix(grid, True):
             check_options(gathered.options)
             frames[name] = matrix_frame(grid)
-        elif (table := layout.read(grid)) is None:
+            continue
+        if (table := layout.read(grid)) is None:
             raise layout.unknown_header(grid, 0)
-        elif len(table.rows):
+        ends = [table[end] for end in _NAMING_COLUMNS if end in table.places]
+        if not any("-" in end.distinct[1] for end in ends if name != "noise"):  # as a label
+            table.clear_dashes()
+        if len(table.rows):
             tables[name] = table
         elif name == "links":
             raise grid.error("there are no rows below the header; list the links")

@@ -234,5 +234,7 @@ def _wording(table: Headed, row: int, kind: str, among: str, amount: float) -> s
         words += f", in the group {group}"
     if within:
         length = within[-1].isdigit() and units.in_header(table.title("within"))
-        words += f", closer than {within}" + (f" {length.name}" if length else "")
+        words += f", closer than {within.removesuffix('.0')}" + (
+            f" {length.name}" if length else ""
+        )
     return words
