@@ -61,9 +61,22 @@ def random_plan(case, seed):
     return [int(rng.choice(domain) * ticks) for domain in case.domains]
 
 
-def scores(case):
-    """The hard violations and the cost of every plan."""
-    return [case.score([f * case.unit for f in plan]) for plan in case.plans()]
+def optimum(case):
+    """The fewest hard violations and then the least cost, from a table for each rule."""
+    hard = np.zeros([len(domain) for domain in case.domains], int)
+    scale = math.lcm(*range(1, 7)) * 40  # makes every cost whole
+    cost = np.zeros(hard.shape, object)
+    for links, amount, weight in case.rules:
+        domains = [domain if x in links else domain[:1] for x, domain in enumerate(case.domains)]
+        amounts = [amount(*(plan[x] for x in links)) for plan in product(*domains)]
+        shape = list(map(len, domains))
+        if weight is None:
+            hard += np.reshape(amounts, shape) > 0
+        else:
+            scaled = [Fraction(a) * weight * scale for a in amounts]
+            assert all(a.denominator == 1 for a in scaled)
+            cost += np.array([int(a) for a in scaled], object).reshape(shape)
+    return hard.min(), Fraction(cost[hard == hard.min()].min(), scale)
 
 
 def clean_plans(case, links=None):

@@ -14,7 +14,7 @@ from fapcore._model.serving import UNSERVED, fixed_links
 from fapcore._proofs import costs, tables, toulbar2
 from fapcore._proofs.line import Bound, Impossible, Setback
 from product_problems import duplex_case, product_case
-from proof_problems import INTERFERENCE, DirectLine, any_case, fits, random_plan, scores
+from proof_problems import INTERFERENCE, DirectLine, any_case, fits, optimum, random_plan
 
 pytest.importorskip("pysat")
 needs_toulbar2 = pytest.mark.skipif(not toulbar2.is_installed(), reason="needs pytoulbar2")
@@ -23,7 +23,7 @@ needs_toulbar2 = pytest.mark.skipif(not toulbar2.is_installed(), reason="needs p
 def sound_bounds(case, seed):
     """The engine's line after it has worked from a random plan, and the true least cost."""
     line = DirectLine(case.problem, "interference", random_plan(case, seed)).work(costs.bound_cost)
-    hard, least = min(scores(case))
+    hard, least = optimum(case)
     if not hard:
         assert not line.told(Impossible)
         for bound in line.told(Bound):
@@ -58,8 +58,8 @@ def test_products_are_proved_exactly_also_among_merged_links(seed):
 
 @needs_toulbar2
 def test_parts_and_unfinished_searches_never_bound_too_high(monkeypatch):
-    monkeypatch.setattr(costs, "_FIRST_BACKTRACKS", 1)
-    monkeypatch.setattr(costs, "_PART_BACKTRACKS", 2)
+    monkeypatch.setattr(costs, "_FIRST_EFFORT", toulbar2.Effort(1, 1, is_virtual=True))
+    monkeypatch.setattr(costs, "_PART_EFFORT", toulbar2.Effort(2, 1, is_virtual=False))
     monkeypatch.setattr(costs, "_FIRST_PART", 3)
     kinds, proofs = ("shortfall", "count", "channel", "modulo", "price", "gap"), set()
     for seed in range(8):

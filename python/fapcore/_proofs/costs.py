@@ -14,17 +14,17 @@ from fapcore._proofs.ledger import Component, Ledger
 from fapcore._proofs.levels import by_levels
 from fapcore._proofs.line import Line, Setback, best_plan
 from fapcore._proofs.tables import CostTables, InterferenceTables, Scope, ServingTables
+from fapcore._proofs.toulbar2 import Effort
 
 _MOST_CELLS = 30_000_000  # in the tables of one search: about 1 GB in toulbar2
-_QUICK_CELLS = 2_000_000  # up to which virtual arc consistency takes about a second at most
-_FIRST_BACKTRACKS = 100
-_MORE_BACKTRACKS = 4  # times as many in each new search, which starts afresh
-_MOST_BACKTRACKS = 2**62
+_FIRST_EFFORT = Effort(backtracks=200, seconds=1, is_virtual=True)
+_MORE_BACKTRACKS, _MORE_SECONDS = 6, 4  # times as many for each new search, which starts afresh
+_ENDLESS = 2**30
 _USABLE_TIME = 0.8  # of what is left, for a search whose bound comes only when it ends
 _FIRST_PART = 4  # variables
 _PART_GROWTH = 1.2  # a part's time doubles with every variable or two
 _LARGEST_PART = 0.6  # of a component: beyond that, the whole is as quick
-_PART_BACKTRACKS = 20_000
+_PART_EFFORT = Effort(backtracks=20_000, seconds=20, is_virtual=False)
 _LEADING_SHARE = 4  # times the others' time goes to the way that last raised the bound
 
 Steps = Iterator[None]
@@ -66,35 +66,31 @@ def _share_time(ledger: Ledger, all_steps: list[Steps]) -> None:
             ways.remove(way)
         way.seconds += time.monotonic() - started
         leader = way if ledger.bound > before else leader
+        ledger.refresh_if_due()
+    if not ledger.is_settled:  # the search's own plan may meet the bound by now
         ledger.refresh()
 
 
 def _by_wholes(ledger: Ledger) -> Steps:
-    """Search each component for a better plan, with ever more backtracks."""
-    backtracks = _FIRST_BACKTRACKS
+    """Search each component for a better plan, with ever more effort."""
+    effort = _FIRST_EFFORT
     while components := [c for c in ledger.open_components() if c.cells <= _MOST_CELLS]:
-        seconds = 0.0
         for component in components:
-            started = time.monotonic()
-            if backtracks == _FIRST_BACKTRACKS and component.cells > _QUICK_CELLS:
-                _search_whole(ledger, component, backtracks, virtual=False)
-            _search_whole(ledger, component, backtracks, virtual=True)
-            seconds += time.monotonic() - started
+            usable = math.floor(min(_USABLE_TIME * ledger.line.seconds_left(), effort.seconds))
+            _search_whole(ledger, component, effort._replace(seconds=max(usable, 1)))
             yield
-        affordable = _USABLE_TIME * ledger.line.seconds_left() / max(seconds, 1e-3)
-        growth = min(_MORE_BACKTRACKS, affordable) if affordable > 1 else _MORE_BACKTRACKS
-        backtracks = min(math.ceil(backtracks * growth), _MOST_BACKTRACKS)
+        effort = effort._replace(
+            backtracks=min(effort.backtracks * _MORE_BACKTRACKS, _ENDLESS),
+            seconds=min(effort.seconds * _MORE_SECONDS, _ENDLESS),
+        )
 
 
-def _search_whole(ledger: Ledger, component: Component, backtracks: int, *, virtual: bool) -> None:
+def _search_whole(ledger: Ledger, component: Component, effort: Effort) -> None:
     ceiling = ledger.ceiling(component.scopes)
     if component.is_solved or ceiling <= component.bound:
         return
-    outcome = toulbar2.minimise(
-        ledger.tables, component.scopes, ceiling, backtracks, virtual=virtual
-    )
+    outcome = toulbar2.minimise(ledger.tables, component.scopes, ceiling, effort)
     component.is_solved = outcome.is_complete
-    ledger.refresh()
     if outcome.values:
         ledger.offer(outcome.values)
     links = _links_in(ledger.tables, component.scopes)
@@ -130,9 +126,7 @@ def _sum_parts(
         if not ceiling or sum(map(ledger.tables.cells, part)) > _MOST_CELLS:
             continue
         if key not in known:
-            known[key] = toulbar2.minimise(
-                ledger.tables, part, ceiling, _PART_BACKTRACKS, virtual=False
-            ).bound
+            known[key] = toulbar2.minimise(ledger.tables, part, ceiling, _PART_EFFORT).bound
         if known[key]:
             total, counted = total + known[key], counted + 1
             largest = max(largest, _links_in(ledger.tables, part))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ import numpy as np
 
 from fapcore._proofs.line import Bound, Impossible, Line, Plan, best_plan
 from fapcore._proofs.tables import FORBIDDEN, CostTables, Scope
+
+_REFRESH_PERIOD = 10  # times as long as scoring a plan takes, which on a dense network is a second
 
 
 @dataclass(eq=False)
@@ -38,12 +41,17 @@ class Ledger:
 
     def refresh(self) -> None:
         """Take up the search's best plan."""
-        plan = best_plan(self.line)
+        plan, started = best_plan(self.line), time.monotonic()
         if not np.array_equal(plan, self.plan):
             self.plan, self.paid = plan, self.tables.payments(plan)
             self.cost = self.tables.true_cost(plan)
             if self.cost == self.bound and self._proof:
                 self._tell()
+        self._due = started + _REFRESH_PERIOD * (time.monotonic() - started)
+
+    def refresh_if_due(self) -> None:
+        if time.monotonic() >= self._due:
+            self.refresh()
 
     def ceiling(self, scopes: Iterable[Scope]) -> int:
         """What the best plan pays in these tables."""
@@ -56,6 +64,7 @@ class Ledger:
 
     def offer(self, values: dict[int, int]) -> None:
         """Pass on the best plan with these changes."""
+        self.refresh()
         self.line.tell(Plan(self.tables.with_values(self.plan, values)))
         self.refresh()
 

@@ -18,7 +18,7 @@ from fapcore._proofs.counting import PART_WORK, overfull_clique
 from fapcore._proofs.formula import SLICE, Formula
 from fapcore._proofs.line import Line, TooLargeError
 from fapcore._proofs.parts import closed, conflicts
-from fapcore._proofs.terms import Gap, Term, listed_terms
+from fapcore._proofs.terms import PAIR, Gap, Term, listed_terms
 
 _TRY = 2 * SLICE  # conflicts for one question; with no answer by then, the change does not count
 _ALL_TRIES = 8 * SLICE  # for relaxing constraints, of which there may be hundreds to try
@@ -157,4 +157,4 @@ def _eased(term: Term, shortfall: int | None) -> list[Term] | None:
         return []
     if distance is None or shortfall <= 1:
         return None
-    return [term._replace(shape=Gap((1, -1), Kind.BELOW, distance - shortfall + 1))]
+    return [term._replace(shape=Gap(PAIR, Kind.BELOW, distance - shortfall + 1))]

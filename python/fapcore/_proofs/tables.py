@@ -70,12 +70,16 @@ class CostTables:
         """The cost of each combination of the scope's values."""
         if scope in self._kept:
             return self._kept[scope]
-        values = np.ix_(*(np.arange(self.sizes[var]) for var in scope))
         costs = np.zeros([self.sizes[var] for var in scope], np.int64)
+        is_forbidden = np.zeros(costs.shape, np.bool_)
+        axes = {var: [-1 if other == var else 1 for other in scope] for var in scope}
         for links, shape, price in self.terms[scope]:
-            at = (self.frequencies[x][values[scope.index(self.var_of[x])]] for x in links)
-            amount = self._amount(shape, list(at))
-            costs = np.minimum(costs + self._charge(amount, price), FORBIDDEN)
+            at = [self.frequencies[link].reshape(axes[self.var_of[link]]) for link in links]
+            if price is None:
+                is_forbidden |= self._amount(shape, at) > 0
+            else:
+                costs += self._amount(shape, at) * self._units[price]
+        costs[is_forbidden] = FORBIDDEN
         if costs.size <= self._room:
             self._kept[scope], self._room = costs, self._room - costs.size
         return costs
@@ -86,7 +90,7 @@ class CostTables:
         for scope, terms in self.terms.items():
             for links, shape, price in terms:
                 if amount := self._amount(shape, [at[link] for link in links]):
-                    paid[scope] += int(self._charge(amount, price))
+                    paid[scope] += FORBIDDEN if price is None else int(amount * self._units[price])
         return dict(paid)
 
     def with_values(self, plan: Array, values: dict[int, int]) -> Array:
@@ -96,9 +100,6 @@ class CostTables:
             for link in self.members[var]:
                 plan[link] = self.frequencies[link][value]
         return plan
-
-    def _charge(self, amount: Array, price: Fraction | None) -> Array:
-        return (amount > 0) * FORBIDDEN if price is None else amount * self._units[price]
 
     def _amount(self, shape: Shape, frequencies: list[Array]) -> Array:
         amount: Array = shape.amount(*frequencies)

@@ -32,6 +32,7 @@ from fapcore._model.violation import Naming
 from fapcore._proofs.line import TooLargeError
 
 MOST_TERMS = 1_000_000  # each is a Python object: seconds to make, and some 200 MB
+PAIR = (1, -1)  # the multiples that make the gap of two links
 
 
 class Shape:
@@ -51,12 +52,17 @@ class Gap(Shape):
     distance: int
 
     def amount(self, *frequencies: Any) -> Any:
-        gap = abs(sum(m * f for m, f in zip(self.multiples, frequencies, strict=True)))
+        if self.multiples == PAIR:
+            gap = abs(frequencies[0] - frequencies[1])
+        else:
+            gap = abs(sum(m * f for m, f in zip(self.multiples, frequencies, strict=True)))
         if self.kind == Kind.EXACT:
             return gap != self.distance
         if self.kind == Kind.AT:
             return gap == self.distance
-        return (gap < self.distance) * (1 if self.kind == Kind.BELOW else self.distance - gap)
+        if self.kind == Kind.BELOW:
+            return gap < self.distance
+        return (gap < self.distance) * (self.distance - gap)
 
 
 @dataclass(frozen=True)
@@ -176,7 +182,7 @@ def _shapes(table: Family) -> Iterator[tuple[tuple[int, ...], Shape]]:
     match table:
         case Pairs():
             for a, b, kind, distance, _ in table.rows(*table.ends(), table.kind, table.distance):
-                yield (a, b), gap((1, -1), kind, distance)
+                yield (a, b), gap(PAIR, kind, distance)
         case Triples():
             columns = table.lam, table.mu, table.kind, table.distance
             for a, b, c, lam, mu, kind, distance, _ in table.rows(*table.ends(), *columns):

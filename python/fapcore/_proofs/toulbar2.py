@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from importlib.util import find_spec
 from typing import NamedTuple
@@ -11,6 +12,18 @@ import numpy as np
 from fapcore._proofs.tables import CostTables, Scope
 
 SOLVER = "toulbar2"
+
+
+class Effort(NamedTuple):
+    """Limits on one search.
+
+    Virtual arc consistency often settles a large network at once, but where weights lie far apart
+    it can take minutes, before the first backtrack.
+    """
+
+    backtracks: int
+    seconds: int  # of CPU time
+    is_virtual: bool
 
 
 class Outcome(NamedTuple):
@@ -25,18 +38,12 @@ def is_installed() -> bool:
     return find_spec("pytoulbar2") is not None
 
 
-def minimise(
-    tables: CostTables, scopes: Sequence[Scope], ceiling: int, backtracks: int, *, virtual: bool
-) -> Outcome:
-    """Look for values that cost less than `ceiling` in these tables.
-
-    `virtual` arc consistency takes seconds on a large network, and there settles most of the bound.
-    """
+def minimise(tables: CostTables, scopes: Sequence[Scope], ceiling: int, effort: Effort) -> Outcome:
+    """Look for values that cost less than `ceiling` in these tables."""
     import pytoulbar2
 
-    network = pytoulbar2.CFN(ceiling, vac=int(virtual))
-    # The options are global, and some outlast a network. Its timer does, so that is not used.
-    network.Option.backtrackLimit = backtracks
+    network = pytoulbar2.CFN(ceiling, vac=int(effort.is_virtual))
+    network.Option.backtrackLimit = effort.backtracks
     network.Option.weightedTightness = 1  # halves the backtracks on CELAR's networks
     variables = sorted({var for scope in scopes for var in scope})
     number = {var: network.AddVariable(f"x{var}", range(tables.sizes[var])) for var in variables}
@@ -46,9 +53,12 @@ def minimise(
             network.AddFunction([number[var] for var in scope], costs)
     except network.Contradiction:
         return Outcome(ceiling, True, None)
-    found = network.Solve()
+    started = time.process_time()
+    found = network.Solve(timeLimit=effort.seconds)
+    network.CFN.timerStop()  # or it would cut the next network's search short
+    is_in_time = time.process_time() - started < effort.seconds
     values = dict(zip(variables, found[0], strict=True)) if found else None
     least = round(found[1]) if found else ceiling
-    if not network.Option.limited and network.GetNbBacktracks() <= backtracks:
+    if is_in_time and not network.Option.limited and network.GetNbBacktracks() <= effort.backtracks:
         return Outcome(least, True, values)
     return Outcome(min(max(round(network.GetDDualBound()), 0), least), False, values)

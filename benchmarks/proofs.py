@@ -1,0 +1,125 @@
+"""Seconds to a proved optimum with `prove=True`, and for the same engine alone."""
+
+import math
+import multiprocessing
+import os
+import statistics
+import time
+import warnings
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from pathlib import Path
+from types import SimpleNamespace
+
+import fapcore
+from benchmarks.instances import experiment_parser
+from fapcore._model.instance import arrays_of
+from fapcore._proofs.squeezes import Span
+from fapcore._proofs.terms import cleanliness
+
+ROWS = {
+    "calma/scen09": "interference",
+    "calma/graph05": "interference",
+    "calma/graph07": "interference",
+    "calma/celar6-sub1": "interference",
+    "calma/scen02": "span",
+    "calma/scen05": "span",
+    "geom/GEOM60b.col": "span",
+    "geom/GEOM80b.col": "span",
+    "geom/GEOM120.col": "span",
+}
+_ENDLESS = 2**30  # conflicts
+
+Prover = Callable[[fapcore.Problem, str], float | None]
+
+
+def ours(problem: fapcore.Problem, objective: str) -> float | None:
+    result = fapcore.solve(problem, objective=objective, prove=True, workers=2, seed=1)
+    return result.lower_bound if result.optimal else None
+
+
+def alone(problem: fapcore.Problem, objective: str) -> float | None:
+    return _toulbar2(problem) if objective == "interference" else _cadical(problem)
+
+
+def _toulbar2(problem: fapcore.Problem) -> float | None:
+    """With `-vns -O=-1 -E`, as its manual has for CELAR, and with duplex pairs merged."""
+    import pytoulbar2.pytb2 as core
+
+    from benchmarks.peers.toulbar2 import prepare
+
+    solve = prepare(problem, SimpleNamespace(seed=1, time_limit=3600))
+    core.option.setVarOrder("-1")
+    core.option.boostingBTD, core.option.verbose = 0.7, -1
+    return solve()[1]
+
+
+def _cadical(problem: fapcore.Problem) -> float:
+    """With its default settings, on our formula, each time asked to beat its own last plan.
+
+    On open channels it starts from the span of a greedy plan, since a formula needs some limit.
+    """
+    arrays = cleanliness(arrays_of(problem))
+    if len(arrays.spectrum):
+        best = Span.figure(arrays.spectrum) + 1
+    else:
+        best = int(fapcore.solve(problem, objective="span", max_iterations=0, workers=1).span)
+    squeeze = Span(arrays, best)
+    while True:
+        squeeze.formula.add([squeeze.below(best)])
+        if not squeeze.formula.solve(_ENDLESS):
+            return best
+        best = Span.figure(squeeze.formula.plan)
+
+
+def _timed(prover: Prover, path: Path, objective: str, pipe: Connection) -> None:
+    warnings.simplefilter("ignore")
+    problem = fapcore.read(path)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # toulbar2 prints its plans
+    pipe.send("read")
+    started = time.monotonic()
+    pipe.send((prover(problem, objective), time.monotonic() - started))
+
+
+def time_to_proof(prover: Prover, path: Path, objective: str, limit: float) -> tuple[object, float]:
+    """The optimum and the seconds, in a new process; reading the file does not count."""
+    context = multiprocessing.get_context("spawn")
+    inward, outward = context.Pipe(duplex=False)
+    process = context.Process(target=_timed, args=(prover, path, objective, outward))
+    process.start()
+    outward.close()
+    try:
+        inward.recv()
+        return inward.recv() if inward.poll(limit) else (None, math.inf)
+    finally:
+        process.kill()
+        process.join()
+
+
+def main() -> None:
+    parser = experiment_parser("proofs", __doc__, runs=False)
+    parser.add_argument("--limit", type=float, default=15, help="seconds a run (default 15)")
+    args = parser.parse_args()
+
+    def shown(seconds: float) -> str:
+        return f"{seconds:.1f}" if seconds < math.inf else f"over {args.limit:g}"
+
+    print("| Instance | Objective | Optimum | `prove=True` | Engine alone |\n|---|---|--:|--:|--:|")
+    columns: list[list[float]] = []
+    for name, objective in ROWS.items():
+        if any(pattern in name for pattern in args.rows):
+            runs = [
+                time_to_proof(p, args.data / name, objective, args.limit) for p in (ours, alone)
+            ]
+            optima = {optimum for optimum, _ in runs if optimum is not None}
+            assert len(optima) <= 1, f"{name}: the optima differ: {optima}"
+            columns.append([seconds for _, seconds in runs])
+            optimum = f"{optima.pop():g}" if optima else ""
+            cells = Path(name).stem, objective, optimum, *map(shown, columns[-1])
+            print("|", " | ".join(cells), "|", flush=True)
+    medians = (shown(statistics.median(column)) for column in zip(*columns, strict=True))
+    print("| median | | |", " | ".join(medians), "|")
+
+
+if __name__ == "__main__":
+    main()
