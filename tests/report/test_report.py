@@ -27,11 +27,6 @@ class Page(HTMLParser):
             self.texts[self.lasttag].append(data)
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "plan.html"
-
-
 def test_labels_stay_text_and_nothing_is_loaded_from_elsewhere(awkward, path):
     awkward.report(path)
     page = Page(path)

@@ -134,7 +134,8 @@ def _violations(findings: Findings) -> Iterator[str]:
     if not findings.total:
         return
     yield element("p", f"{findings.total:,} in all, the worst first.")
-    if worst := findings.violations[:_MOST_BARS]:
+    worst = findings.violations[:_MOST_BARS]
+    if not all(violation.hard for violation in worst):  # or there are no costs to compare
         figure = draw_conflicts(worst, findings.problem.unit)
         yield picture(figure, "The cost of the worst conflicts")
     yield table(findings.table(_MOST_ROWS))

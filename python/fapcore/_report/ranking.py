@@ -19,7 +19,7 @@ from fapcore._report.findings import Findings
 
 # Constraints times frequencies, over all the links: a few seconds. Later links go without.
 _MOST_WORK = 300_000_000
-_NOT_WORKED_OUT = "not worked out"
+_COST_DIGITS = 6
 
 
 class Ranking:
@@ -127,16 +127,17 @@ class Ranking:
     def _advice(self, link: int) -> tuple[str, str]:
         """The alternative frequency, and what moving there does."""
         if link not in self._alternatives:
-            return "", _NOT_WORKED_OUT
+            return "", "not worked out"
         if (move := self._alternatives[link]) is None:
             return "", "fixed" if self._fixed[link] else "no better frequency"
         (_, frequency), *partners = self._moves(move)
-        changes = [f"hard {move.hard:+}"] * bool(move.hard)
-        changes += [f"cost {move.cost:+.6g}"] * bool(move.cost)
-        effect = ", ".join(["free" if move.free else "not free", *changes])
-        for partner, to in partners:
-            effect += f", with {partner} on {words.number(to)}"
-        return words.number(frequency), effect
+        effects = ["free" if move.free else "not free"]
+        if move.hard:
+            effects.append(f"{'mends' if move.hard < 0 else 'breaks'} {abs(move.hard):,} hard")
+        if move.cost:
+            effects.append(f"{'saves' if move.cost < 0 else 'costs'} {_rounded(abs(move.cost))}")
+        effects += [f"with {partner} on {words.number(to)}" for partner, to in partners]
+        return words.number(frequency), ", ".join(effects)
 
     def _alternative_members(self, move: Alternative | None) -> dict[str, Any] | None:
         if move is None:
@@ -150,7 +151,7 @@ class Ranking:
 
     def _figures(self, links: Sequence[int]) -> tuple[str, str, str]:
         conflicts, hard, cost = (column[links].sum() for column in self._received)
-        return str(conflicts), str(hard or ""), f"{cost:.6g}" if cost else ""
+        return str(conflicts), str(hard or ""), _rounded(cost) if cost else ""
 
     def _heading(self, name: str) -> str:
         return words.heading(name, self._problem.unit)
@@ -158,6 +159,11 @@ class Ranking:
     def _table(self, first: tuple[str, str, str], rows: list[Any]) -> words.Table:
         header = (*first, "conflicts", "hard", "cost", self._heading("alternative"), "effect")
         return words.Table(header, rows, 2, remarks=1).without_empty_columns()
+
+
+def _rounded(cost: float) -> str:
+    """A cost to the few digits that a ranking needs, but whole where it is large."""
+    return f"{cost:.0f}" if cost >= 10**_COST_DIGITS else f"{cost:.{_COST_DIGITS}g}"
 
 
 def _cost(cost: float) -> float:

@@ -30,7 +30,7 @@ _MOST_IN_TOOLTIP = 30
 _KEY_ENTRIES = 7
 _GRID_LINES = 8
 _RADII = 1.2, 8  # the least and the most
-_RADIUS_OF_ONE = 180  # shared among n sites, each has this over the root of n
+_RADIUS_OF_ONE = 110  # shared among n sites, each has this over the root of n
 _BUTTONS = {"in": "Zoom in", "out": "Zoom out", "all": "Whole map"}
 
 

@@ -17,7 +17,8 @@ dl, dd { margin: 0 }
 .figures dd { font-size: 1.5rem; font-weight: 600; white-space: nowrap }
 .facts div { display: grid; grid-template-columns: 11rem 1fr }
 svg { width: 100%; height: auto; margin: .6rem 0; break-inside: avoid }
-table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums }
+table { min-width: min(24rem, 80vw); font-size: .93rem;
+        border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .15rem .6rem; text-align: left; border-bottom: 1px solid #eceff3 }
 th { position: sticky; top: 0; background: #f4f6f8; white-space: nowrap }
 .n { text-align: right; white-space: nowrap }
@@ -34,7 +35,7 @@ a { color: #2b6cb0 }
 .tools input, .tools button { font: inherit; padding: .1rem .6rem }
 .tools output { color: #566170 }
 [hidden] { display: none !important }
-.long { max-height: 26rem; overflow: auto }
+.long { width: fit-content; max-width: 100%; max-height: 26rem; overflow: auto }
 .key { display: flex; flex-wrap: wrap; gap: .1rem 1.1rem; color: #566170; font-size: .9rem }
 .key i { display: inline-block; width: .8rem; height: .8rem; margin-right: .35rem;
          border-radius: 50%; vertical-align: -.05rem }

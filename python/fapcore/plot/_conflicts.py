@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fapcore._errors import check_whole
@@ -17,8 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_ROOM_FOR_CAPTIONS = 2.2  # the width of the axes, in longest bars
-_LONGEST_CAPTION = 72
+_ROOM_FOR_CAPTIONS = 2.6  # the width of the axes, in longest bars
 
 
 def conflicts(
@@ -67,4 +67,6 @@ def draw_conflicts(worst: Sequence[Violation], unit: str | None, ax: Axes | None
 
 
 def _caption(violation: Violation, unit: str | None) -> str:
-    return shortened("hard: " * violation.hard + conflict(violation, unit), _LONGEST_CAPTION)
+    """What is wrong. Letters stand for a product's links, which the axis names in that order."""
+    lettered = replace(violation, links=tuple("ABCD"[: len(violation.links)]))
+    return "hard: " * violation.hard + conflict(lettered, unit)

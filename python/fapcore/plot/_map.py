@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SCALE_LABELS = 6
+_SCALE_BOX = 1.03, 0.1, 0.03, 0.8  # left, bottom, width and height, in those of the map
 _INK_AREA = 25_000  # square points, shared among the places
 _DOT_AREAS = 2, 120  # the least and the most
 
@@ -77,6 +78,7 @@ def site_map(
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect=1 / places.stretch)
     ax.xaxis.set_major_formatter(lambda value, _: places.label(0, value))
     ax.yaxis.set_major_formatter(lambda value, _: places.label(1, value))
+    ax.locator_params(axis="x", nbins=_SCALE_LABELS)
     ax.grid(alpha=0.3)
     return figure_of(ax)
 
@@ -128,6 +130,8 @@ def _draw_scale(ax: Axes, colours: dict[float, str], unit: str | None) -> None:
 
     shades = ListedColormap(list(colours.values()))
     ranks = ScalarMappable(Normalize(-0.5, len(colours) - 0.5), shades)
-    scale = ax.figure.colorbar(ranks, ax=ax, shrink=0.6, label=heading("frequency", unit))
+    scale = ax.figure.colorbar(
+        ranks, cax=ax.inset_axes(_SCALE_BOX), label=heading("frequency", unit)
+    )
     labelled = evenly_chosen(list(enumerate(colours)), _SCALE_LABELS)
     scale.set_ticks([rank for rank, _ in labelled], labels=[number(f) for _, f in labelled])

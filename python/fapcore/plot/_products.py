@@ -138,7 +138,8 @@ def draw_products(
         """One broken line for all the marks, which keeps an SVG small."""
         if len(x := _thinned(ticks, *edges) * tick):
             y = np.tile([bottom, bottom - height, np.nan], len(x))
-            entries[name] = ax.plot(np.repeat(x, 3), y, solid_capstyle="butt", **style)[0]
+            ax.plot(np.repeat(x, 3), y, solid_capstyle="butt", label=name, **style)
+            entries[name] = ax.plot([], [], c=style["c"], lw=2)[0]
 
     for row, carriers in enumerate(sets):
         base, is_hit = row + _CARRIER_HEIGHT / 2, np.isin(carriers.links, list(carriers.victims))
