@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from fapcore._compile.compiled import CompiledProblem
+from fapcore._kernels.products.visits import Visits
 from product_problems import duplex_case, product_case
-from small_problems import random_state, random_values, state_on
+from small_problems import advance, random_state, random_values, state_on
 
 
 @pytest.fixture(params=["auto", "baseline"], autouse=True)
@@ -39,3 +41,35 @@ def test_cost_and_table_stay_exact_under_products(seed):
 def test_both_cell_widths_are_exercised():
     widths = {random_state(case_of(seed).problem)[1].cells.itemsize for seed in range(12)}
     assert widths == {4, 8}
+
+
+def lattice_case(seed):
+    links, frequencies = [(5, 9), (9, 30), (6, 200), (8, 70)][seed % 4]
+    return product_case(seed, links, frequencies, heavy=10**6 if seed % 3 == 0 else 1, margin=9)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_shared_prices_equal_the_table_after_any_moves_and_visits(seed):
+    case, rng = lattice_case(seed), np.random.default_rng(seed)
+    compiled = CompiledProblem(case.problem)
+    state, shared = compiled.new_shared_state(rng)
+    visits = Visits(state, shared)
+    visits.temperature, visits.unit, visits.roaming, visits.outward = 1, 32, 0.5, 2
+    state.assign(compiled.everything, random_values(compiled, rng))
+    for _ in range(6):
+        shuffle(compiled, state, rng)
+        advance(visits.start(compiled.everything), 20)
+        plan = compiled.plan(state.values).tolist()
+        assert compiled.figures(state.cost, state.values) == case.score(plan)
+    table = state_on(compiled, state.values)
+    assert (visits.payments(compiled.everything) == table.payments()).all()
+    lifted, nothing = compiled.everything[::2].copy(), np.full(compiled.size, -1, np.int32)
+    for either in state, table:
+        either.assign(lifted, nothing)
+    assert (visits.payments(lifted) == table.cells[lifted].min(axis=1)).all()
+
+
+def test_links_off_the_lattice_are_exercised():
+    lattices = [CompiledProblem(lattice_case(seed).problem).lattice for seed in range(24)]
+    assert any((lattice.point_of < 0).any() for lattice in lattices)
+    assert any(len(lattice.runs) > 1 for lattice in lattices)

@@ -49,14 +49,13 @@ cdef class ProductRulesEffect(Effect):
     cdef int32_t[::1] narrow_steps
 
     def __init__(self, table, compiled):
-        sets, allowed = compiled.product_sets, compiled.variables.allowed
+        sets = compiled.product_sets
         self.listed, self.raster = sets, Raster(compiled.spectrum)
         self.rules = np.array([tuple(rule) for rule in sets.rules.tolist()], RULE)
         self.rule_start, self.member_start = sets.rule_start, sets.member_start
         self.members, self.set_start, self.sets = sets.members, sets.set_start, sets.sets
         # No search looks beyond the ends of a domain, so those cells are left alone.
-        self.lowest = allowed.argmax(axis=1).astype(np.int32)
-        self.beyond = (compiled.stride - allowed[:, ::-1].argmax(axis=1)).astype(np.int32)
+        self.lowest, self.beyond = compiled.variables.extents
         self._estimate_work(compiled)
 
     def _estimate_work(self, compiled):

@@ -20,9 +20,10 @@ cdef class State:
     A variable is a link, or several merged by exact gaps; its values are the cells of its row,
     and -1 is no value. `cost` covers the constraints among assigned variables. `work` counts
     effort, about a nanosecond to the unit, in a way that does not depend on the machine.
+    `effects` stand in for the network's own.
     """
 
-    def __init__(self, Network net, uint64_t seed):
+    def __init__(self, Network net, uint64_t seed, effects=None):
         self.net, self.rows, self.wide, self.stream = net, net.rows, net.wide, seed
         self.ceiling, self.best_cost = net.blocked // 2, INT64_MAX
         self.storage = aligned_copy(net.base)
@@ -34,7 +35,7 @@ cdef class State:
         self.low, self.moved = np.zeros((2, net.size), np.int32)
         self.high = np.array(net.values)
         self.has_moved = np.zeros(net.size, np.uint8)
-        self.effects = [effect.for_state() for effect in net.effects]
+        self.effects = [effect.for_state() for effect in effects or net.effects]
         self.effect_addresses = np.array([id(effect) for effect in self.effects], np.uintp)
 
     @property
@@ -55,6 +56,19 @@ cdef class State:
     def payments(self):
         """What each variable pays now, in a whole plan."""
         return self.storage[np.arange(self.net.size), self.value].astype(np.int64)
+
+    def completed(self):
+        """The plan with each unassigned variable on one of its cheapest values, drawn at random.
+
+        They do not see each other, so this is only a last resort, but it is quick.
+        """
+        cdef int32_t[::1] values = np.array(self.value)
+        cdef int var
+        with nogil:
+            for var in range(self.net.size):
+                if values[var] < 0:
+                    values[var] = pick_other(self, var, least_other(self, var))
+        return np.asarray(values)
 
     def draw(self):
         """A number from this state's random stream."""

@@ -7,6 +7,7 @@ import numpy as np
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import ENDLESS, Budget
 from fapcore._control.run import OutOfTimeError
+from fapcore._kernels.products.visits import FirstFit
 from fapcore._kernels.published.backtracking import Backtracking
 from fapcore._kernels.published.descent import RandomDescent, SteepestDescent
 from fapcore._kernels.published.greedy import Greedy
@@ -14,28 +15,44 @@ from fapcore._kernels.state.state import State
 from fapcore._model.ticks import Array
 
 _PATIENCE = 10  # random descent ends after this many times N·|F| failures in a row
+_CHUNK_WORK = 10_000_000  # between two looks at the clock
 
 
 def build(state: State, greedy: Greedy, order: Array, budget: Budget) -> None:
     """Give the unassigned variables their values in `order`, and make that the best plan.
 
-    If time is up or Ctrl-C comes first, the rest take their cheapest values all at once, so that
-    there is always a whole plan to return.
+    If time is up or Ctrl-C comes first, the rest are filled in at once, so that there is always a
+    whole plan to return.
     """
     try:
         budget.uncounted().drive(greedy.start(order[state.values[order] < 0]), target=-1)
     except KeyboardInterrupt:
-        budget.meter.run.offer_unscored(budget.meter.compiled.plan(_filled(state)))
+        budget.meter.run.offer_unscored(budget.meter.compiled.plan(_filled(state, budget)))
         raise
     if (state.values < 0).any():
-        budget.meter.run.offer_unscored(budget.meter.compiled.plan(_filled(state)))
+        budget.meter.run.offer_unscored(budget.meter.compiled.plan(_filled(state, budget)))
         raise OutOfTimeError
     state.commit()
     budget.meter.notice(state)
 
 
-def _filled(state: State) -> Array:
-    return np.where(state.values < 0, state.cells.argmin(axis=1), state.values)
+def _filled(state: State, budget: Budget) -> Array:
+    compiled = budget.meter.compiled
+    if not compiled.products_dominate:
+        return state.completed()
+    return lowest_first(compiled, state.values, np.random.default_rng(state.draw()))
+
+
+def lowest_first(compiled: CompiledProblem, values: Array, rng: np.random.Generator) -> Array:
+    """The plan `values` with its gaps filled by first fit, for a problem with a lattice.
+
+    On shared prices that takes milliseconds. Links with no choice are placed first.
+    """
+    state, shared = compiled.new_shared_state(rng)
+    order = np.argsort(compiled.variables.allowed.sum(axis=1), kind="stable").astype(np.int32)
+    state.assign(order, values[order])
+    FirstFit(state, shared).start(order).run(ENDLESS, ENDLESS)
+    return state.values
 
 
 def state_from(
@@ -43,13 +60,18 @@ def state_from(
 ) -> State:
     """A new state on the plan `values`, completed greedily where that has gaps."""
     state = compiled.new_state(rng)
-    chunks = compiled.network.sweep_work // 10_000_000 + 1
-    for chunk in np.array_split(compiled.everything, chunks):  # so that Ctrl-C gets through
+    move_to(state, values, compiled, budget)
+    build(state, Greedy(state, "random"), compiled.everything, budget)
+    return state
+
+
+def move_to(state: State, values: Array, compiled: CompiledProblem, budget: Budget) -> None:
+    """Assign all `values`, in pieces, so that the time limit and Ctrl-C get through."""
+    chunks = min(compiled.network.sweep_work // _CHUNK_WORK + 1, compiled.size)
+    for chunk in np.array_split(compiled.everything, chunks):
         if chunks > 1 and budget.uncounted().spent and budget.meter.run.best is not None:
             raise OutOfTimeError
         state.assign(chunk, values[chunk])
-    build(state, Greedy(state, "random"), compiled.everything, budget)
-    return state
 
 
 def repeat_greedy(state: State, order: Array, choice: str, budget: Budget) -> None:

@@ -8,8 +8,10 @@ from functools import cache
 import numpy as np
 
 from fapcore._bounds.cliques import Clique, find_cliques, separations
+from fapcore._bounds.products import least_product_span
 from fapcore._model.arrays import Arrays
 from fapcore._model.families.pairs import Pairs
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.instance import (
     Instance,
     arrays_of,
@@ -72,7 +74,7 @@ class Bounds:
 
 
 def lower_bounds(problem: Instance) -> Bounds:
-    """Sound lower bounds from cliques of links, demands and fixed frequencies."""
+    """Sound lower bounds from cliques of links, demands, product rules and fixed frequencies."""
     check_problem(problem)
     return find_bounds(problem, THOROUGH)
 
@@ -84,6 +86,7 @@ def find_bounds(problem: Instance, work: int) -> Bounds:
     cliques = list(find_cliques(problem.num_links, pairs, work))
     fixed = distinct(arrays.present.frequency[arrays.present.hard])
     span = max([int(np.ptp(fixed)) if len(fixed) else 0, *(clique.span for clique in cliques)])
+    span = max(span, least_product_span(arrays.table(ProductRules), pairs))
     order = max([1, len(fixed), *(len(clique.links) for clique in cliques)])
     obstacles, cost = _obstacles(problem, pairs, cliques) if len(arrays.spectrum) else ([], 0)
     cost += _prices_always_paid(arrays) * arrays.scale.step

@@ -12,6 +12,7 @@ import numpy as np
 
 from fapcore._compile.charges import find_charges
 from fapcore._compile.effects import effect_of, find_groups
+from fapcore._compile.lattice import Lattice, find_lattice
 from fapcore._compile.memory import check_memory
 from fapcore._compile.product_sets import find_product_sets
 from fapcore._compile.reach import find_reaches
@@ -20,6 +21,7 @@ from fapcore._compile.terms import Terms, as_terms
 from fapcore._compile.ties import find_ties
 from fapcore._compile.variables import find_variables
 from fapcore._errors import InputError, check_choice
+from fapcore._kernels.products.shared import SharedPrices
 from fapcore._kernels.state.network import Network, vector_path_available
 from fapcore._kernels.state.state import State
 from fapcore._model.evaluate import score
@@ -82,6 +84,7 @@ class CompiledProblem:
         self._lay_table(terms, others)
         self.terms = self._fold_terms(terms)
         self.effects = [effect_of(table, self) for table in others]
+        self._rules_effect = self.effects[others.index(rules)] if self.product_sets else None
         for effect in self.effects:
             for links, prices in effect.own_prices():
                 self._charge(links, prices)
@@ -100,6 +103,29 @@ class CompiledProblem:
     def new_state(self, rng: np.random.Generator) -> State:
         """An empty plan with a random stream of its own."""
         return State(self.network, int(rng.integers(2**63)))
+
+    def new_shared_state(self, rng: np.random.Generator) -> tuple[State, SharedPrices]:
+        """The same with the product rules outside its table. There must be a `lattice`."""
+        shared = SharedPrices(self, self.lattice)
+        effects = [shared if effect is self._rules_effect else effect for effect in self.effects]
+        return State(self.network, int(rng.integers(2**63)), effects), shared
+
+    @cached_property
+    def lattice(self) -> Lattice | None:
+        """The raster of the links under product rules, if there are any and they have one."""
+        if not self.product_sets:
+            return None
+        return find_lattice(self.product_sets, self.variables.allowed, self.spectrum)
+
+    @cached_property
+    def products_dominate(self) -> bool:
+        """Whether product rules are most of a move's work, and shared prices can spare it.
+
+        A visit moves one link, which could not mend an exact gap.
+        """
+        if self._rules_effect is None or self.ties or self.lattice is None:
+            return False
+        return 2 * self._rules_effect.sweep_work() > self.network.sweep_work
 
     def plan(self, values: Array) -> Array:
         """Each link's frequency, in the problem's ticks."""

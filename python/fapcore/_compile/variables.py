@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +42,32 @@ class Variables:
     def lead_layout(self) -> Array:
         """The layout of each variable's first member."""
         return self.layout[self.member_start[:-1]]
+
+    @cached_property
+    def extents(self) -> tuple[Array, Array]:
+        """Each variable's first allowed value, and one more than its last."""
+        lowest, from_top = self.allowed.argmax(axis=1), self.allowed[:, ::-1].argmax(axis=1)
+        return lowest.astype(np.int32), (self.allowed.shape[1] - from_top).astype(np.int32)
+
+    @cached_property
+    def lead_of_layout(self) -> Array:
+        """For each layout, that of the first member of the variables that have it."""
+        leads = np.zeros(len(self.columns), np.intp)
+        leads[self.layout] = self.lead_layout[self.var_of]
+        return leads
+
+    def banned(self, usable: Array) -> Array:
+        """The values (layouts, stride), by first link, that leave the `usable` columns."""
+        banned = np.zeros(self.columns.shape, np.bool_)
+        np.logical_or.at(banned, self.lead_of_layout, ~usable[self.columns] | (self.columns < 0))
+        return banned
+
+    def within(self, usable: Array) -> tuple[Array, Array, Array]:
+        """What `State.confine` takes, to keep all links to the `usable` columns."""
+        single = self.lead_layout == 0
+        low = np.where(single, usable.argmax(), 0).astype(np.int32)
+        high = np.where(single, len(usable) - usable[::-1].argmax(), self.values).astype(np.int32)
+        return low, high, self.banned(usable).view(np.uint8)
 
     def columns_of(self, values: Array) -> Array:
         """A plan as the spectrum's column for each of the problem's links."""

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapcore._basic.searches import prove
+from fapcore._basic.searches import lowest_first, move_to, prove
+from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import Budget
 from fapcore._control.team import Team, cooperate
 from fapcore._kernels.state.state import State
@@ -16,6 +17,7 @@ from fapcore._search.kernels import Weighting
 from fapcore._search.ladder import Ladder
 from fapcore._search.local_search import LocalSearch
 from fapcore._search.parts import suited
+from fapcore._search.products.searcher import ProductSearcher
 from fapcore._search.searcher import Searcher
 
 _BAND_SWEEPS = 10  # over all bands: they only seed the global phase
@@ -24,6 +26,7 @@ _PROOF_WORK = 20_000_000  # some tens of milliseconds, which nobody misses
 _BAND_WEIGHTING = Weighting(0.5, 0.01, 10)  # fades quickly, as a band's search is so short
 # On a small problem, a short search sets the bar that backtracking must get under.
 _BAR_SHARE, _PROOF_SHARE = 0.1, 0.3
+_PRODUCT_SHARE_OF_REPLAN = 0.5
 
 
 @dataclass
@@ -55,9 +58,53 @@ class Tuned:
         if not budget.spent:
             self._search(state, run.workers, budget)
 
+    def needs_no_table(self, compiled: CompiledProblem) -> bool:
+        """Whether `search_products` does all that `search_all` would."""
+        is_live = not compiled.arrays.present.hard.all()
+        return self._has_product_search(compiled) and compiled.size > _PROVABLE and not is_live
+
+    def search_products(self, budget: Budget) -> None:
+        """Make a first plan and search on from it, all on shared prices."""
+        run, compiled = budget.meter.run, budget.meter.compiled
+        with run.stage("first fit"):
+            nothing = np.full(compiled.size, -1, np.int32)
+            given = nothing if run.start is None else compiled.values(*run.start)
+            values = lowest_first(compiled, given, run.rng)
+            budget.meter.satisfied |= run.offer_unscored(compiled.plan(values))
+            run.report()
+        with run.stage("global phase"):
+            self._search_products(values, run.workers, budget)
+
+    def _has_product_search(self, compiled: CompiledProblem) -> bool:
+        return "products" in self.parts and compiled.products_dominate
+
+    def _search_products(self, values: Array, workers: int, budget: Budget) -> list[Array]:
+        searchers = [ProductSearcher(rng) for rng in budget.meter.run.rng.spawn(workers)]
+        return self.team(searchers, values, budget)
+
     def _search(self, state: State, workers: int, budget: Budget) -> None:
         run, compiled = budget.meter.run, budget.meter.compiled
+        if self._has_product_search(compiled):
+            # It mends a live plan, but the other parts are better at taking changes back.
+            is_replan = not compiled.arrays.present.hard.all()
+            part = budget.part(_PRODUCT_SHARE_OF_REPLAN if is_replan else 1)
+            for values in self._search_products(state.values, workers, part):
+                _adopt(state, values, budget)
+            if not is_replan or budget.spent:
+                return
         searchers = [Searcher(suited(self.parts, compiled), rng) for rng in run.rng.spawn(workers)]
         local = LocalSearch(compiled, state, run.rng, compiled.everything)
         for values in self.team(searchers, state.values, budget):
             local.fuse(values, budget)
+
+
+def _adopt(state: State, values: Array, budget: Budget) -> None:
+    """Leave the state on `values` if they are better, unless the search is over anyway."""
+    compiled = budget.meter.compiled
+    if budget.whole.spent:
+        return
+    shared, _ = compiled.new_shared_state(np.random.default_rng(0))
+    shared.assign(compiled.everything, values)
+    if shared.cost < state.cost:
+        move_to(state, values, compiled, budget)
+        state.commit()

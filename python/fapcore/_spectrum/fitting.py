@@ -35,8 +35,6 @@ class Fitter:
         self._greedy = Greedy(self.state, "random")
         variables = compiled.variables
         self._kinds = _distinct(variables.lead_layout, variables.allowed)
-        self._lead = np.zeros(len(variables.columns), np.intp)
-        self._lead[variables.layout] = variables.lead_layout[variables.var_of]
 
     def used(self, values: Array) -> Array:
         """How many links a plan puts on each column of the spectrum."""
@@ -52,36 +50,29 @@ class Fitter:
             else int(np.ptp(self.compiled.spectrum[columns]))
         )
 
-    def banned(self, usable: Array) -> Array:
-        """The values (layouts, stride), by first link, that leave the `usable` columns."""
-        columns = self.compiled.variables.columns
-        banned = np.zeros(columns.shape, np.bool_)
-        np.logical_or.at(banned, self._lead, ~usable[columns] | (columns < 0))
-        return banned
-
     def possible(self, usable: Array) -> bool:
         """Whether every variable has a value within the `usable` columns."""
         layouts, allowed = self._kinds
-        return bool((allowed & ~self.banned(usable)[layouts]).any(axis=1).all())
+        return bool((allowed & ~self.compiled.variables.banned(usable)[layouts]).any(axis=1).all())
 
     def reachable(self, usable: Array) -> Array:
         """The `usable` columns that some variable can really take, with all its links inside."""
         layouts, allowed = self._kinds
         open_values = np.zeros(self.compiled.variables.columns.shape, np.bool_)
-        np.logical_or.at(open_values, layouts, allowed & ~self.banned(usable)[layouts])
+        np.logical_or.at(
+            open_values, layouts, allowed & ~self.compiled.variables.banned(usable)[layouts]
+        )
         reached = np.zeros(len(usable), np.bool_)
-        reached[self.compiled.variables.columns[open_values[self._lead]]] = True
+        reached[
+            self.compiled.variables.columns[open_values[self.compiled.variables.lead_of_layout]]
+        ] = True
         return reached
 
     def narrow(self, usable: Array, start: Array | None = None) -> None:
         """Confine the state to `possible` columns, from `start` or its plan, moving what must."""
         compiled, state = self.compiled, self.state
-        inside = np.flatnonzero(usable)
-        single = compiled.variables.lead_layout == 0
-        low = np.where(single, inside[0], 0).astype(np.int32)
-        high = np.where(single, inside[-1] + 1, compiled.variables.values).astype(np.int32)
         work, self.window = state.work, None
-        state.confine(low, high, self.banned(usable).view(np.uint8))
+        state.confine(*compiled.variables.within(usable))
         if start is not None:
             state.assign(compiled.everything, start)
         evicted = self.rng.permutation(compiled.everything[state.values < 0])
@@ -91,12 +82,15 @@ class Fitter:
 
     def harvest(self) -> bool:
         """Keep and offer the state's plan if it is clean and in less spectrum; say if it was."""
-        values = self.state.best_values
-        if self.state.best_cost or self.measure(values) >= self.measure(self.values):
+        return not self.state.best_cost and self.keep(self.state.best_values)
+
+    def keep(self, values: Array) -> bool:
+        """Keep and offer a clean plan if it is in less spectrum; say if it was."""
+        if self.measure(values) >= self.measure(self.values):
             return False
-        self.values = values
-        self.budget.meter.offer(self.state)
-        self.budget.meter.run.report()
+        self.values, meter = values, self.budget.meter
+        meter.satisfied |= meter.run.offer(self.compiled.plan(values), 0, 0.0)
+        meter.run.report()
         return True
 
     def catch_up(self) -> bool:

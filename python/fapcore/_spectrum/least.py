@@ -8,7 +8,7 @@ import numpy as np
 
 from fapcore._basic.orders import link_order
 from fapcore._basic.params import GreedyParams
-from fapcore._basic.searches import build
+from fapcore._basic.searches import build, lowest_first
 from fapcore._bounds.lower import THOROUGH, find_bounds
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import Budget
@@ -16,18 +16,21 @@ from fapcore._control.run import Run
 from fapcore._control.team import Worker
 from fapcore._kernels.published.greedy import Greedy
 from fapcore._methods.catalogue import Method
+from fapcore._model.arrays import Arrays
 from fapcore._model.families.family import Family
 from fapcore._model.families.gaps import GapFamily
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.instance import Instance, arrays_of, with_arrays
-from fapcore._model.limits import check_size
+from fapcore._model.limits import LIMITS, check_size
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 from fapcore._spectrum.order import OrderSearcher
+from fapcore._spectrum.product_span import ProductSpanSearcher
 from fapcore._spectrum.span import SpanSearcher
 
 _MOST_DOUBLINGS = 4  # of an open spectrum, past what the greedy plan should need
 _BOUNDING_RATE = 2e7  # work on the bounds for each second of the limit: a few hundredths of it
+_QUICK_CELLS = 2**21  # links times channels, which take some hundredths of a second
 _FEWEST_CHANNELS = 8  # one block of a row, below which fewer save nothing
 
 
@@ -59,7 +62,8 @@ def least_spectrum(run: Run, method: Method) -> Budget:
     assert run.best is not None
     with run.stage(f"least {run.objective}"):
         budget = budget.on(compiled := method.compile(_counted(compiled.problem, run), run))
-        kind = SpanSearcher if run.objective == "span" else OrderSearcher
+        for_span = ProductSpanSearcher if compiled.products_dominate else SpanSearcher
+        kind = for_span if run.objective == "span" else OrderSearcher
         workers: list[Worker] = [kind(rng) for rng in run.rng.spawn(run.workers)]
         values = compiled.values(run.best.plan)
         if not kind.proves(values, budget):
@@ -82,6 +86,7 @@ def _first_compiled(run: Run, method: Method, least_span: float) -> CompiledProb
     enough = 1 + int(
         max(np.bincount(pairs.a, shut_out, links) + np.bincount(pairs.b, shut_out, links))
     )
+    enough += int(_shut_out_by_others(arrays))
     given = np.concatenate([arrays.present.frequency, run.start[0] if run.start else [0]])
     count = (
         max(int(min(2 * least_span / step, enough)), _FEWEST_CHANNELS) + int(given.max()) // unit
@@ -90,16 +95,31 @@ def _first_compiled(run: Run, method: Method, least_span: float) -> CompiledProb
         check_size("frequencies", count)
         opened = _on_spectrum(run.problem, (1 + step * np.arange(count)) * unit)
         compiled = _pack(run, method.compile(opened, run))
-        if (
-            run.clean
-            or count > enough << _MOST_DOUBLINGS
-            or Budget.of(run, compiled).uncounted().spent
-        ):
+        too_many = count > enough << _MOST_DOUBLINGS or 2 * count > LIMITS["frequencies"]
+        # First fit under product rules is quick, and on too few channels of no use at all.
+        is_quick = compiled.products_dominate and count * links < _QUICK_CELLS
+        is_late = not is_quick and Budget.of(run, compiled).uncounted().spent
+        if run.clean or too_many or is_late:
             return compiled
         count *= 2
 
 
+def _shut_out_by_others(arrays: Arrays) -> float:
+    """The most channels that the families beyond pairs can close to one link, in a first fit."""
+    closed = np.zeros(arrays.num_links)
+    for table in arrays.tables:
+        if not isinstance(table, Pairs) and table.is_interference:
+            widths = sum(getattr(table, name) for name in table.gap_columns) / 10**arrays.decimals
+            channels = table.most_breaks() * np.ceil(np.maximum(2 * widths, 1))
+            closed += sum(np.bincount(end, channels, len(closed)) for end in table.ends())
+    return float(closed.max())
+
+
 def _pack(run: Run, compiled: CompiledProblem) -> CompiledProblem:
+    if compiled.products_dominate:
+        nothing = np.full(compiled.size, -1, np.int32)
+        run.offer_unscored(compiled.plan(lowest_first(compiled, nothing, run.rng)))
+        return compiled
     state, order = (
         compiled.new_state(run.rng),
         link_order(compiled, GreedyParams("separation"), run.rng),
@@ -134,6 +154,7 @@ def _counted(problem: Instance, run: Run) -> Instance:
     problem = with_arrays(problem, arrays.mapped(even, weight_decimals=0))
     if len(arrays_of(run.problem).spectrum) or arrays.names_frequencies or run.best is None:
         return problem
-    if run.objective == "order" and not (arrays.pairs.kind <= Kind.RELATIVE).all():
+    plain = (arrays.pairs.kind <= Kind.RELATIVE).all() and arrays.has_only(Pairs)
+    if run.objective == "order" and not plain:
         return problem
     return _on_spectrum(problem, arrays.spectrum[arrays.spectrum <= run.best.plan.max()])

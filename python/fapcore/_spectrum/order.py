@@ -77,7 +77,7 @@ class OrderSearcher:
             paying if len(paying) and self.rng.random() < _FOR_A_CONFLICT else len(values)
         )
         closed = np.flatnonzero(
-            variables.allowed[var] & fitter.banned(usable)[variables.lead_layout[var]]
+            variables.allowed[var] & variables.banned(usable)[variables.lead_layout[var]]
         )
         added = np.zeros(len(usable), np.bool_)
         if len(closed):

@@ -76,7 +76,7 @@ class SpanSearcher:
 
     def _start_over(self, fitter: Fitter) -> None:
         self.span = fitter.measure(fitter.values)
-        self.tries = dict.fromkeys(_promising(fitter, self.span - 1), (0.0, 0))
+        self.tries = dict.fromkeys(promising_windows(fitter, self.span - 1), (0.0, 0))
         self.searches = ByResult(self.searches.ranking())
 
     def _attempt(self, fitter: Fitter, budget: Budget) -> None:
@@ -100,7 +100,7 @@ def _squeeze(fitter: Fitter, budget: Budget) -> None:
     """Take the easy gains in ever longer steps, then in shorter ones."""
     step = fitter.compiled.spacing
     while step >= fitter.compiled.spacing and not budget.spent:
-        for window in _promising(fitter, fitter.measure(fitter.values) - step, 1):
+        for window in promising_windows(fitter, fitter.measure(fitter.values) - step, 1):
             _enter(fitter, window)
             fitter.local.persist(budget.part(work=fitter.unit))
         step = 2 * step if fitter.harvest() else step // 4
@@ -131,7 +131,7 @@ def _windows(fitter: Fitter, width: int) -> list[Window]:
     return list(zip(first.tolist(), last[first].tolist(), strict=True))
 
 
-def _promising(fitter: Fitter, width: int, most: int = _MOST_WINDOWS) -> list[Window]:
+def promising_windows(fitter: Fitter, width: int, most: int = _MOST_WINDOWS) -> list[Window]:
     """Some windows that every link's domain reaches into, first those that hold the best plan."""
     below = np.append(0, fitter.used(fitter.values).cumsum())
     windows = sorted(_windows(fitter, width), key=lambda w: below[w[0]] - below[w[1] + 1])

@@ -1,0 +1,194 @@
+"""Growing clean partial plans: fit what is free, then add a link and anneal until it is clean."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fapcore._compile.compiled import CompiledProblem
+from fapcore._control.budget import Budget, plan_of
+from fapcore._model.serving import UNSERVED
+from fapcore._model.ticks import Array
+from fapcore._search.products.coarse import coarse_of
+from fapcore._search.products.ruler_start import lay_rulers
+from fapcore._search.products.shared_search import SharedSearch
+from fapcore._search.shares import ByResult, ByWins
+
+Band = tuple[int, int]  # the lowest and highest frequency, in the problem's ticks
+
+_LEAST_UNIT, _UNIT_PER_CELL = 3_000_000, 10  # work: some visits for each link
+_SKIPPING = 0.02, 0.3  # of free frequencies, so that first fits differ
+_COARSE = "coarse "
+_KEPT = 0.2, 0.9  # of a set's links, when the rest are fitted again
+_REFITS = 0.7  # about, of the work on the best plan; the rest anneals on from it
+_LONGER = 1.25  # each of those is than the last, while none gains
+_ORDER_NOISE = 0.5  # on the logarithm of worth, so that a refit may prefer several lesser links
+
+
+@dataclass
+class Experience:
+    """What a worker has learnt about growing plans. It can travel to another process."""
+
+    starts: ByResult | None = None
+    anew: ByWins = field(default_factory=ByWins)  # new plans, against work on the best one
+    patience: float = 1  # units, for annealing on from the best plan
+
+    def reconsider(self) -> None:
+        """Forget the results, which another band would not give, but keep the starts' order."""
+        self.starts = self.starts and ByResult(self.starts.ranking())
+
+
+class Growth:
+    """Makes clean plans of the most `worth`, in which the variables of the mask `fixed` stay."""
+
+    def __init__(
+        self, worth: Array, fixed: Array, rng: np.random.Generator, budget: Budget
+    ) -> None:
+        self.compiled = compiled = budget.meter.compiled
+        self.worth, self.rng = worth, rng
+        self._fixed, self._free = compiled.everything[fixed], ~fixed
+        self._nothing = np.full(compiled.size, -1, np.int32)
+        self._searches = {"": SharedSearch(compiled, rng)}
+        self._band: Band | None = None
+        self.unit = max(_LEAST_UNIT, _UNIT_PER_CELL * compiled.size * compiled.stride)
+        self._search = search = self._searches[""]
+        self._restart(budget)
+        self._free[self._free] = search.payments(compiled.everything[self._free], budget) == 0
+
+    def loss(self, values: Array) -> int:
+        """The worth of the variables that a plan leaves out, and that some clean plan serves."""
+        return int(self.worth[self._free & (values < 0)].sum())
+
+    def attempt(
+        self, best: Array, experience: Experience, budget: Budget, band: Band | None = None
+    ) -> Array:
+        """A clean plan within `band`: a new one, or one grown from `best`, which is clean."""
+        began, self._band = budget.meter.work, band
+        is_new = experience.anew.due or bool((best < 0).all())
+        with _muted(budget):
+            if is_new:
+                values = self._grow_new(experience, budget)
+            else:
+                values = self._grow_on(best, experience, budget)
+        gained = self.loss(values) < self.loss(best)
+        experience.anew.learn(is_new, gained, budget.meter.work - began)
+        return values
+
+    def _grow_new(self, experience: Experience, budget: Budget) -> Array:
+        starts = experience.starts = experience.starts or ByResult(self._start_names())
+        name, length = arm = starts.choose()
+        began, order = budget.meter.work, self._order()
+        self._use(_COARSE if name.startswith(_COARSE) else "")
+        self._restart(budget)
+        if name == "ruler":
+            lay_rulers(self._search, order, budget.part(work=length * self.unit))
+            length = min(length, 1)  # a ruler's marks are all but rigid
+        self._fill(order, budget, inward=name.endswith("inward"))
+        values = self._grow(order, length, budget)
+        starts.learn(arm, self.loss(values), (budget.meter.work - began) / self.unit)
+        return values
+
+    def _grow_on(self, best: Array, experience: Experience, budget: Budget) -> Array:
+        self._use(_COARSE if self._suits_coarse(best) and self.rng.integers(2) else "")
+        search = self._search
+        search.load(_converted(best, self.compiled, search.compiled), budget)
+        # A long turn is drawn the more seldom, so that refits keep their share of the work.
+        if self.rng.random() * experience.patience < 1 - _REFITS:
+            values = self._grow(self._order(), experience.patience, budget)
+            gained = self.loss(values) < self.loss(best)
+            experience.patience = 1 if gained else experience.patience * _LONGER
+            return values
+        inward = bool(search.has_three_transmitters or self.rng.integers(2))
+        self._clear_part_of_a_set(budget, inward=inward)
+        order = self._order(_ORDER_NOISE * self.rng.integers(2))
+        self._fill(order, budget, inward=inward)
+        return self._grow(order, 1 / 2, budget)
+
+    def _grow(self, order: Array, patience: float, budget: Budget) -> Array:
+        """Add the first waiting link, for as long as `patience` units then make the plan clean."""
+        search, state = self._search, self._search.state
+        clean, floor = state.values, state.cost
+        while len(waiting := order[clean[order] < 0]) and not budget.spent:
+            # Where the first link's band is full, another's may not be.
+            place = 0 if self.rng.integers(2) else self.rng.integers(len(waiting))
+            newcomer = waiting[place : place + 1]
+            search.fit(newcomer, budget, only_free=False, skipping=1 / 2)
+            if state.values[newcomer] < 0:
+                break
+            state.commit()
+            scope = search.sharing_a_set(newcomer[0])
+            part = budget.part(work=patience * self.unit)
+            search.anneal(scope[self._free[scope]], search.compiled.lightest, floor, part)
+            if state.cost > floor:
+                break
+            self._fill(waiting, budget, inward=True)
+            clean = state.values
+        return _converted(clean, search.compiled, self.compiled)
+
+    def _clear_part_of_a_set(self, budget: Budget, *, inward: bool) -> None:
+        """Take out the links that a first fit would have placed last."""
+        search, sets = self._search, self.compiled.product_sets
+        values, members = search.state.values, sets.members_of(int(self.rng.integers(len(sets))))
+        members = members[(values[members] >= 0) & self._free[members]]
+        if len(members):
+            ticks = search.compiled.spectrum[values[members]]
+            depth = np.minimum(ticks - ticks.min(), ticks.max() - ticks) if inward else ticks
+            kept = int(len(members) * self.rng.uniform(*_KEPT))
+            values[members[np.argsort(depth, kind="stable")[kept:]]] = -1
+            search.load(values, budget)
+
+    def _start_names(self) -> list[str]:
+        names = ["inward", "lowest"]
+        if coarse_of(self.compiled) is not None:
+            names += [_COARSE + name for name in names]
+        return names + ["ruler"] * self._search.has_three_transmitters
+
+    def _suits_coarse(self, values: Array) -> bool:
+        if _COARSE not in self._searches:
+            return False
+        converted = _converted(values, self.compiled, self._searches[_COARSE].compiled)
+        return bool(((converted < 0) == (values < 0)).all())
+
+    def _use(self, raster: str) -> None:
+        if raster not in self._searches:
+            coarse = coarse_of(self.compiled)
+            assert coarse is not None
+            self._searches[raster] = SharedSearch(coarse, self.rng)
+        self._search = self._searches[raster]
+        if self._band is not None:
+            self._search.confine(*self._band)
+
+    def _restart(self, budget: Budget) -> None:
+        self._search.load(self._nothing, budget)
+        self._search.fit(self._fixed, budget, only_free=False)
+
+    def _fill(self, order: Array, budget: Budget, *, inward: bool) -> None:
+        skipping = self._search.between(*_SKIPPING)
+        self._search.fit(order, budget, only_free=True, inward=inward, skipping=skipping)
+
+    def _order(self, noise: float = 0) -> Array:
+        """The variables that may be served, the worthiest first, and equals at random."""
+        order = self.rng.permutation(self.compiled.everything[self._free])
+        worth = self.worth[order] * self.rng.lognormal(0, noise, len(order))
+        return order[np.argsort(-worth, kind="stable")]
+
+
+def _converted(values: Array, source: CompiledProblem, target: CompiledProblem) -> Array:
+    if source is target:
+        return values
+    plan = plan_of(source, values)
+    return target.values(plan, plan != UNSERVED)
+
+
+@contextmanager
+def _muted(budget: Budget) -> Iterator[None]:
+    """The plans that a growing state records are neither whole nor clean, so none is offered."""
+    meter = budget.meter
+    before, meter.muted = meter.muted, True
+    try:
+        yield
+    finally:
+        meter.muted = before
