@@ -99,7 +99,17 @@ POLISHERS: dict[str, Part] = {
     "reanneal": _reheat,
     "anneal regions": LocalSearch.anneal_regions,
 }
-_AIDS = "chase", "swaps", "tiles", "critical links", "freezing", "fusion", "components", "products"
+_AIDS = (
+    "chase",
+    "swaps",
+    "tiles",
+    "critical links",
+    "freezing",
+    "fusion",
+    "components",
+    "products",
+    "cell anneal",
+)
 ALL_PARTS = frozenset([*BUILDERS, *POLISHERS, *_AIDS])
 ANNEALING_PARTS = frozenset(name for name in ALL_PARTS if "tabu" not in name)
 TABU_PARTS = frozenset(name for name in ALL_PARTS if "anneal" not in name)

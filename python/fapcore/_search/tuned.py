@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fapcore._basic.searches import lowest_first, move_to, prove
+from fapcore._cells.race import anneal_cells
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import Budget
 from fapcore._control.team import Team, cooperate
@@ -55,6 +57,8 @@ class Tuned:
             self._search(state, 1, budget.part(_BAR_SHARE, work=_BAR_SHARE * _PROOF_WORK))
             order = np.argsort(-compiled.per_variable(compiled.terms.worst()), kind="stable")
             prove(state, order.astype(np.int32), budget.part(_PROOF_SHARE, work=_PROOF_WORK))
+        if "cell anneal" in self.parts:
+            anneal_cells(state, self.team, partial(self._search, state, run.workers), budget)
         if not budget.spent:
             self._search(state, run.workers, budget)
 

@@ -98,7 +98,9 @@ class Serving:
         if len(self.plan.candidates) <= _PROVABLE:
             self._branch(budget.part(_PROVING, work=_PROOF_WORK))
         nearly_all_fit = (self.values >= 0).sum() >= _NEARLY_ALL * self.possible.sum() - 1
-        if method.name != "auto" or (self.all_might_fit and nearly_all_fit):
+        # Under product rules the search for a whole plan is the one that has been scouting.
+        is_other_search = self.retuning is not None or not self.compiled.products_dominate
+        if method.name != "auto" or (self.all_might_fit and nearly_all_fit and is_other_search):
             self._serve_all(budget.part(_SERVING_ALL))
         if self.retuning is not None:
             self._search("most served", local.team, threads, budget.part(_BEFORE_RETUNING))

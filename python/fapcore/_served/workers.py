@@ -8,6 +8,7 @@ import numpy as np
 
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.team import Worker
+from fapcore._search.products.serving import ProductServer
 from fapcore._served.searcher import ServingSearcher
 from fapcore._served.stakes import Stakes
 
@@ -19,4 +20,6 @@ def choose_workers(
 
     Workers take and return clean plans of the counted problem, with -1 for an unserved link.
     """
+    if compiled.products_dominate and not stakes.change_price:
+        return [ProductServer(stakes.worth, stakes.fixed, rng) for rng in rngs]
     return [ServingSearcher(stakes, rng) for rng in rngs]

@@ -87,7 +87,8 @@ def _first_compiled(run: Run, method: Method, least_span: float) -> CompiledProb
         max(np.bincount(pairs.a, shut_out, links) + np.bincount(pairs.b, shut_out, links))
     )
     enough += int(_shut_out_by_others(arrays))
-    given = np.concatenate([arrays.present.frequency, run.start[0] if run.start else [0]])
+    named = [getattr(table, name) for table in arrays.tables for name in table.frequency_columns]
+    given = np.concatenate([*named, run.start[0] if run.start else [0]])
     count = (
         max(int(min(2 * least_span / step, enough)), _FEWEST_CHANNELS) + int(given.max()) // unit
     )

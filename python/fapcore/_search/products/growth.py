@@ -19,7 +19,8 @@ from fapcore._search.shares import ByResult, ByWins
 
 Band = tuple[int, int]  # the lowest and highest frequency, in the problem's ticks
 
-_LEAST_UNIT, _UNIT_PER_CELL = 3_000_000, 10  # work: some visits for each link
+# Work: some dozens of visits for each link, and in the smallest problems more than its Python.
+_LEAST_UNIT, _UNIT_PER_CELL, _UNIT_PER_LINK = 500_000, 10, 40_000
 _SKIPPING = 0.02, 0.3  # of free frequencies, so that first fits differ
 _COARSE = "coarse "
 _KEPT = 0.2, 0.9  # of a set's links, when the rest are fitted again
@@ -53,7 +54,8 @@ class Growth:
         self._nothing = np.full(compiled.size, -1, np.int32)
         self._searches = {"": SharedSearch(compiled, rng)}
         self._band: Band | None = None
-        self.unit = max(_LEAST_UNIT, _UNIT_PER_CELL * compiled.size * compiled.stride)
+        per_link = _UNIT_PER_LINK + _UNIT_PER_CELL * compiled.stride
+        self.unit = max(_LEAST_UNIT, compiled.size * per_link)
         self._search = search = self._searches[""]
         self._restart(budget)
         self._free[self._free] = search.payments(compiled.everything[self._free], budget) == 0

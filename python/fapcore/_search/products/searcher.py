@@ -63,7 +63,8 @@ class ProductSearcher:
         """Complete a plan, and anneal it at the scale of what its links pay."""
         compiled, state = search.compiled, search.state
         search.load(start, budget)
-        search.fit(compiled.everything, budget, only_free=False, inward=True)
+        order, skipping = self.rng.permutation(compiled.everything), self.rng.random()
+        search.fit(order, budget, only_free=False, inward=True, skipping=skipping)
         state.commit()
         budget.meter.notice(state)
         scope = compiled.everything[movable]
