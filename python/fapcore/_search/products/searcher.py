@@ -17,6 +17,7 @@ _LONGER = 1.15  # each anneal of the best plan is than the last
 _NEARLY_ALL = 0.8  # of the links: a clean plan for fewer is not worth much work to complete
 _THROUGH_HARD = 0.1  # the share of anneals of a sound plan that may break hard constraints
 _HEAT = 1, 3  # at the start of an anneal, over the temperature at which plans come clean
+_KICKED = 0.6  # of the turns of the best plan; they are the short ones, so most work goes elsewhere
 _ONE_SET = 0.7  # the share of anneals that keep to the sets of one link that pays
 
 
@@ -50,7 +51,10 @@ class ProductSearcher:
                 work = meter.work - began if is_promising else growth.unit / 2
             else:
                 start, work = best, self.length * growth.unit
-                self.length *= _LONGER
+                if self.rng.random() < _KICKED:
+                    start, work = self._kicked(search, best), growth.unit / 2
+                else:
+                    self.length *= _LONGER
             self._improve(search, start, movable, budget.part(0.9, work=work))
             self.growing.learn(grows, search.state.cost < cost, meter.work - began)
             if search.state.cost <= cost:
@@ -58,6 +62,14 @@ class ProductSearcher:
             if cost <= meter.run.target(compiled):
                 break
         return best
+
+    def _kicked(self, search: SharedSearch, values: Array) -> Array:
+        """The plan with some variables on random values: a way over barriers of many violations."""
+        allowed, kicked = search.compiled.variables.allowed, values.copy()
+        count = round(search.between(min(2, len(values)), len(values)))
+        for var in self.rng.choice(len(values), count, replace=False):
+            kicked[var] = self.rng.choice(np.flatnonzero(allowed[var]))
+        return kicked
 
     def _improve(self, search: SharedSearch, start: Array, movable: Array, budget: Budget) -> None:
         """Complete a plan, and anneal it at the scale of what its links pay."""
