@@ -73,10 +73,11 @@ def test_the_engine_improves_a_poor_plan_and_the_bar_shows_its_bound(capsys):
     assert "best cost" in capsys.readouterr().err
 
 
-def test_where_no_plan_is_clean_the_proof_says_so():
+def test_where_no_plan_is_clean_the_proof_says_so_and_the_search_does_not_linger(monkeypatch):
+    monkeypatch.setattr(proving, "_PLAIN_SECONDS", 0)
     problem = fapcore.Problem.from_constraints(odd_ring(), range(2))
-    result = fapcore.solve(problem, objective="span", prove=True, max_iterations=50)
-    assert not result.optimal
+    result = fapcore.solve(problem, objective="span", prove=True, workers=1)
+    assert result.stop_reason == "finished"
     assert result.proof == "CaDiCaL: no plan is interference-free"
 
 

@@ -71,7 +71,8 @@ def inquire(problem: Instance, time_limit: float) -> Inquiry:
 
     def hear(news: object) -> None:
         inquiry.hear(news)
-        run.stop("finished")
+        if inquiry.blame:
+            run.stop("finished")
 
     engine = Engine(find_blame, run, hear)
     try:

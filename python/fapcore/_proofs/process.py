@@ -29,10 +29,15 @@ def check_installed(purpose: str) -> None:
         raise InputError(f"{purpose} needs the prove extra: pip install 'fapcore[prove]'")
 
 
+class Ended:
+    """The engine has nothing more to tell."""
+
+
 class Engine:
     """A task at work for a run. A thread feeds it the run's best plan and takes its findings.
 
-    Plans go to the run, and setbacks to `setbacks`. `hear` gets the rest, on that thread.
+    Plans go to the run, and setbacks to `setbacks`. `hear` gets the rest on that thread, and last
+    of all `Ended`, unless the engine is killed first.
     """
 
     def __init__(self, task: Task, run: Run, hear: Callable[[object], None]) -> None:
@@ -49,7 +54,7 @@ class Engine:
                     process = _start_child()
                 except OSError as error:
                     self.setbacks.append(f"the engine did not start ({error})")
-                    self._is_done = True
+                    self._finish()
                 else:
                     thread = threading.Thread(target=self._supervise, args=[process], daemon=True)
                     cleanup.callback(self._end, process, thread)
@@ -84,7 +89,12 @@ class Engine:
                 self.setbacks.append(f"the engine failed ({type(error).__name__}: {error})")
                 process.kill()
         finally:
-            self._is_done = True
+            self._finish()
+
+    def _finish(self) -> None:
+        if not self._is_killed:
+            self._hear(Ended())
+        self._is_done = True
 
     def _converse(self, process: subprocess.Popen[bytes]) -> None:
         run, inward, outward = self._run, process.stdout, process.stdin

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,10 +14,17 @@ from fapcore._control.settings import Settings, usable_cores
 from fapcore._errors import InputError
 from fapcore._proofs.costs import bound_cost, bound_served
 from fapcore._proofs.line import Bound, Impossible, Task
-from fapcore._proofs.process import Engine, check_installed
+from fapcore._proofs.process import Ended, Engine, check_installed
 from fapcore._proofs.spectrum import bound_order, bound_span
 
-DEFAULT_SECONDS = 60  # a proof may take for ever, so there is always a limit
+
+class _DefaultLimit(int):
+    """Seconds that the caller did not ask for."""
+
+
+_DEFAULT_LIMIT = _DefaultLimit(60)  # a proof may take for ever, so there is always a limit
+_PLAIN_SECONDS = 5  # that the search then has at least, if the engine ends without a proof
+_LIMITS = ("max_iterations", "time_limit")
 _CALLER = 5  # frames up from a warning: past `carry_out`, `run_method` and `solve`
 TASKS: dict[str, Task] = {
     "interference": bound_cost,
@@ -34,7 +42,7 @@ def proof_settings(prove: object, settings: Settings, *, is_local: bool = True) 
     workers = settings.workers
     if is_local and workers == usable_cores() and workers > 1:
         workers -= 1
-    return replace(settings, time_limit=settings.time_limit or DEFAULT_SECONDS, workers=workers)
+    return replace(settings, time_limit=settings.time_limit or _DEFAULT_LIMIT, workers=workers)
 
 
 def with_proof(search: Callable[[Run], None]) -> Callable[[Run], None]:
@@ -64,6 +72,7 @@ class _Findings:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._last: Bound | None = None
+        self._closing: threading.Timer | None = None
         self.is_met = False
 
     def hear(self, news: object) -> None:
@@ -72,17 +81,24 @@ class _Findings:
         elif isinstance(news, Bound):
             self._last, self.is_met = news, news.is_met
             self._book(news)
+        elif isinstance(news, Ended) and self._run.settings.time_limit is _DEFAULT_LIMIT:
+            wait = max(_PLAIN_SECONDS - self._run.elapsed, 0)
+            self._closing = threading.Timer(wait, self._run.stop, ["finished"])
+            self._closing.start()
 
     def settle(self) -> None:
         """Book the last bound again, now that the search has set its own and holds still."""
         run = self._run
-        if self._last is not None:
-            self._book(self._last)
-            if run.stop_reason == "max_iterations" and self.is_met:
-                run.stop_reason = "optimal"
-            best = run.best and run.best.figures
-            if run.stop_reason == "optimal" and not (self.is_met or (best and run.verdict(best))):
-                run.proof = None  # the search proved it by itself
+        if self._closing is not None:
+            self._closing.cancel()
+        if self._last is None or run.best is None:
+            return
+        self._book(self._last)
+        is_met = self.is_met or run.verdict(run.best.figures) == "optimal"
+        if is_met and run.stop_reason in _LIMITS:
+            run.stop_reason = "optimal"
+        if run.stop_reason == "optimal" and not is_met:
+            run.proof = None  # the search proved it by itself
 
     def _book(self, bound: Bound) -> None:
         run, exact = self._run, bound.value
