@@ -24,6 +24,7 @@ from fapcore._kernels.published.greedy import Greedy
 from fapcore._methods.bound import raise_cost_bound
 from fapcore._methods.classic import ClassicAnnealing, ClassicTabu
 from fapcore._methods.divide import Recipe, Search, divide_and_conquer, first_plan, seed_plan
+from fapcore._methods.hard_first import HardFirst, has_prices_beside_channel_pairs
 from fapcore._methods.residue_search import ResiduesFirst, has_residues
 from fapcore._model.instance import Instance
 from fapcore._search.parts import ALL_PARTS, ANNEALING_PARTS, AUTO_PARTS, TABU_PARTS
@@ -108,6 +109,8 @@ class Method:
             overall = ResiduesFirst(overall)
             overall.plan_if_hurried(budget)
             recipe = replace(recipe, local_share=_LOCAL_SHARE_BEFORE_RESIDUES)
+        elif isinstance(overall, Tuned) and has_prices_beside_channel_pairs(budget.meter.compiled):
+            overall = HardFirst(overall)
         if self.name in _PHASES:
             divide_and_conquer(recipe, local, overall, budget)
             return

@@ -11,11 +11,12 @@ import numpy as np
 
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import Budget
-from fapcore._control.run import Incumbent
+from fapcore._control.run import Incumbent, OutOfTimeError
 from fapcore._control.team import cooperate
 from fapcore._kernels.state.state import State
 from fapcore._methods.residues import find_moduli, of_residues, within_residues
 from fapcore._methods.side_run import SideRun, Start
+from fapcore._model.ticks import Array
 from fapcore._search.local_search import LocalSearch
 from fapcore._search.tuned import Tuned
 from fapcore._solution import Progress
@@ -74,6 +75,8 @@ class ResiduesFirst:
             nothing = np.zeros(compiled.arrays.num_links, np.int64), False
             weights = [1.0] * (len(find_moduli(compiled.arrays)) + 1)
             self._here._steps(start or nothing, weights, 1, budget.part(_SHARE_IF_HURRIED))
+            if time.monotonic() >= budget.meter.run.deadline:
+                raise OutOfTimeError
 
     @property
     def _here(self) -> ResiduesFirst:

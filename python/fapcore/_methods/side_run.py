@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from contextlib import suppress
 from dataclasses import replace
 
@@ -49,8 +50,9 @@ class SideRun(Run):
         meter.iterations, meter.work = budget.meter.iterations, budget.meter.work
         own = replace(budget, meter=meter, root=None)
         with suppress(OutOfTimeError):  # there is a plan all the same
-            # Only the end of the main run may cut the first plan short.
-            unhurried = replace(own, deadline=self.deadline)
+            # A first plan that is cut short is worthless, and a whole one is quicker than
+            # compiling. So it may take that long again, even past the end of the main run.
+            unhurried = replace(own, deadline=max(self.deadline, time.monotonic() + self.elapsed))
             state = state_from(compiled.values(*start), compiled, self.rng, unhurried)
             search.search_all(state, own)
         budget.meter.iterations, budget.meter.work = meter.iterations, meter.work

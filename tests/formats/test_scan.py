@@ -1,0 +1,103 @@
+import pytest
+
+import fapcore
+from fapcore import InputError
+
+RASTER = (470, 470.1, 470.2, 470.3, 470.4)
+# Four points to a channel, off the raster, with one loud carrier just above 470.2.
+POINTS = [(469.91 + k / 40, -60 if k == 12 else -100) for k in range(24)]
+
+
+def lines(form, scale=1, points=POINTS):
+    return "".join(form.format(f * scale, level) + "\n" for f, level in points)
+
+
+WSM = (
+    "Receiver;EM 300\nDate/Time;2024-05-02\nRFUnit;dBm\n\nFrequency Range [kHz];469910;470485;25\n"
+    "Frequency;RF level (%);RF level;Memory (%);Memory\n"
+    + lines("{:.0f};;{};0;0", 1000)
+    + "\nMarker;0\n\nScales;2\nLevel (%);Level (units)\n25;10\n"
+)
+
+
+@pytest.fixture
+def scanned(saved):
+    """Reads two links on `RASTER` under a scan."""
+
+    def read(scan, links="link\na\nb\n", **options):
+        rules = saved("type,separation\nseparation,0.1\n", "r.csv")
+        options = {"noise_threshold": -85, "frequencies": "470:470.4:0.1MHz"} | options
+        return fapcore.read(
+            saved(links, "l.csv"), rules=rules, noise=saved(scan, "s.csv"), **options
+        )
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "scan",
+    [
+        lines("{:.3f},{}"),
+        lines("{:.3f}, {:.1f}", points=POINTS[::-1]),
+        lines("{:.3f}\t{}"),
+        lines("{:.0f} {}", 1e6),
+        lines("{:.3f};{:.1f}").replace(".", ","),
+        lines("{:.3f},{}") + lines("{:.3f},-110"),
+        "Frequency (MHz),Amplitude (dBm)\n" + lines("{:.3f},{}"),
+        "Sweep of the hall\n\nlevel,freq_khz\n" + lines("{1} dBm,{0:.0f}", 1000),
+        WSM,
+    ],
+)
+def test_a_loud_channel_is_blocked_however_the_scan_was_exported(scanned, scan):
+    problem = scanned(scan)
+    assert problem.frequencies == (470, 470.1, 470.3, 470.4)
+    assert "1 of 5 frequencies are above -85 dBm, and blocked" in problem.reading["scan"]
+
+
+def test_a_scan_on_the_raster_speaks_for_each_channel_alone(scanned):
+    points = [(f, -50 if f == 470.1 else -85) for f in RASTER]
+    assert scanned(lines("{},{}", points=points)).frequencies == (470, 470.2, 470.3, 470.4)
+
+
+def test_a_coarse_point_covers_the_channels_round_it(scanned):
+    assert scanned("469.8,-99\n470.1,-50\n470.4,-99\n").frequencies == (470.3, 470.4)
+
+
+def test_a_wide_link_hears_more_and_a_fixed_one_stays(scanned):
+    links = "link,width,frequency,fixed\nnarrow,0.1,,\nwide,0.3,,\nheard,0.1,470.2,yes\n"
+    problem = scanned(lines("{:.3f},{}"), links)
+    assert problem.domain("narrow") == (470, 470.1, 470.3, 470.4)
+    assert problem.domain("wide") == (470, 470.4)
+    assert 470.2 in problem.domain("heard")
+
+
+def test_a_price_is_charged_for_each_decibel_above_the_threshold(scanned):
+    problem = scanned(lines("{:.3f},{}"), noise_price=0.5)
+    score = fapcore.evaluate(problem, {"a": 470.2, "b": 470})
+    assert (score.cost, score.violations()[0].source) == (12.5, "s.csv, row 13")
+    assert fapcore.solve(problem, seed=1).clean
+
+
+def test_with_no_threshold_a_channel_costs_its_milliwatts(scanned):
+    problem = scanned(lines("{:.3f},{}"), noise_threshold=None)
+    assert fapcore.evaluate(problem, {"a": 470.2, "b": 470}).cost == pytest.approx(1e-6 + 1e-10)
+
+
+def test_frequencies_that_the_scan_misses_are_pointed_out(scanned):
+    with pytest.warns(UserWarning, match=r"does not cover 2 of the 5 .*\(470.3 to 470.4\)"):
+        assert len(scanned(lines("{:.3f},{}", points=POINTS[:12])).frequencies) == 5
+
+
+@pytest.mark.parametrize(
+    ("scan", "options", "message"),
+    [
+        ("600,-90\n601,-90\n", {}, r"s\.csv: the scan runs from 600 to 601"),
+        ("470,-90\n470.1,loud\n", {}, r"s\.csv, line 2: the level in dBm is 'loud'"),
+        (WSM, {"noise_threshold": -120}, "links a, b are left with no frequency at or below -120"),
+        (WSM, {"noise_threshold": None, "noise_price": 1}, "give noise_threshold too"),
+        ("frequency,weight\n470,5\n", {}, "concern a scan, and there is none"),
+    ],
+)
+def test_a_scan_that_cannot_be_used_is_refused(scanned, scan, options, message):
+    with pytest.raises(InputError, match=message):
+        scanned(scan, **options)
