@@ -12,6 +12,7 @@ from fapcore._cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PAGES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "api", "networks", "served"))]
 HOW_TO = sorted(f"docs/how-to/{page.name}" for page in (ROOT / "docs" / "how-to").glob("*.md"))
 
 
@@ -25,7 +26,7 @@ def run_command(line):
         Path(words[end + 1]).write_bytes(done.stdout_bytes)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/api.md", *HOW_TO])
+@pytest.mark.parametrize("page", [*PAGES, *HOW_TO])
 def test_the_examples_on_a_page_run_in_order(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
