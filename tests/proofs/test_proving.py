@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from _thread import interrupt_main
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -131,11 +132,10 @@ def test_the_engine_dies_with_a_parent_that_is_killed():
         engine = await_engine()
         parent.kill()
     give_up = time.monotonic() + 30  # well before its own alarm
-    with pytest.raises(psutil.NoSuchProcess):  # or it lingers as a zombie, in a container
-        while engine.status() != psutil.STATUS_ZOMBIE:
+    with suppress(psutil.NoSuchProcess):
+        while engine.status() != psutil.STATUS_ZOMBIE:  # in a container, nobody may reap it
             assert time.monotonic() < give_up
             time.sleep(0.01)
-        raise psutil.NoSuchProcess(engine.pid)
 
 
 def test_without_the_extra_the_error_says_what_to_install(monkeypatch):

@@ -53,7 +53,8 @@ def _toulbar2_ways(ledger: Ledger) -> list[Steps]:
         ledger.line.tell(Setback("pytoulbar2, which bounds costs, is not installed"))
         return []
     if count := ledger.tables.left_out:
-        ledger.line.tell(Setback(f"{count:,} cost tables would be too large, and are left out"))
+        reason = f"{count:,} of the constraints and rules are too large for toulbar2, and left out"
+        ledger.line.tell(Setback(reason))
     return [_by_wholes(ledger), _by_parts(ledger)]
 
 

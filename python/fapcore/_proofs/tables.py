@@ -39,6 +39,7 @@ class CostTables:
     """
 
     impossible = "no plan keeps every hard constraint"
+    left_out = 0  # constraints and product rules
 
     def __init__(
         self, var_of: list[int], frequencies: list[Array], terms: Iterable[Term], worst: float
@@ -52,7 +53,7 @@ class CostTables:
         for term in terms:
             scoped[tuple(sorted({var_of[link] for link in term.links}))].append(term)
         self.terms = {s: t for s, t in scoped.items() if self.cells(s) <= _MOST_CELLS[len(s)]}
-        self.left_out = len(scoped) - len(self.terms)
+        self.left_out += sum(map(len, scoped.values())) - sum(map(len, self.terms.values()))
         prices = {term.price for terms in self.terms.values() for term in terms}
         self.unit = _unit([price for price in prices if price], worst)
         self._units = {price: price // self.unit for price in prices if price is not None}
@@ -101,6 +102,10 @@ class CostTables:
                 plan[link] = self.frequencies[link][value]
         return plan
 
+    def _terms_of(self, arrays: Arrays) -> list[Term]:
+        products, self.left_out = rule_terms(arrays, _MOST_PRODUCTS)
+        return listed_terms(arrays) + products
+
     def _amount(self, shape: Shape, frequencies: list[Array]) -> Array:
         amount: Array = shape.amount(*frequencies)
         return amount
@@ -127,7 +132,7 @@ class InterferenceTables(CostTables):
             arrays.spectrum[variables.columns[layout, variables.allowed[var]]]
             for var, layout in zip(var_of, layouts, strict=True)
         ]
-        terms = [*listed_terms(arrays), *rule_terms(arrays, _MOST_PRODUCTS)]
+        terms = self._terms_of(arrays)
         worst = arrays.worst_cost / 10**arrays.scale.cost_decimals
         super().__init__(var_of, frequencies, terms, worst)
 
@@ -166,9 +171,8 @@ class ServingTables(CostTables):
             domains[number] if is_fixed else np.append(domains[number], UNSERVED)
             for number, is_fixed in zip(arrays.domain_of, fixed_links(arrays), strict=True)
         ]
-        rules = [*listed_terms(arrays), *rule_terms(arrays, _MOST_PRODUCTS)]
         terms = [Term((link,), _IsUnserved(), self._priorities[link]) for link in links]
-        terms += [term._replace(price=None) for term in rules]
+        terms += [term._replace(price=None) for term in self._terms_of(arrays)]
         super().__init__(links, frequencies, terms, float(self._total))
 
     def _amount(self, shape: Shape, frequencies: list[Array]) -> Array:

@@ -136,14 +136,20 @@ def prices(table: Family, scale: Scale) -> Iterator[Fraction | None]:
         yield None if hard else price(weight, kind, distance, scale)
 
 
-def rule_terms(arrays: Arrays, most: int) -> Iterator[Term]:
-    """Each distinct inequality of the product rules, for as many rules as have `most` in all."""
+def rule_terms(arrays: Arrays, most: int) -> tuple[list[Term], int]:
+    """The inequalities of as many product rules as have `most` in all, and the rules left over."""
+    terms, left_over = list[Term](), 0
     for rule in arrays.table(ProductRules).rules():
         links = rule.links.tolist()
         at_most = math.perm(len(links), rule.kind.transmitters + 1)
-        if (rule.hard or rule.weight) and at_most <= most:
-            most -= at_most
-            yield from _products(rule, _inequalities(links, rule), arrays.scale)
+        if not (rule.hard or rule.weight):
+            continue
+        if at_most > most:
+            left_over += 1
+            continue
+        most -= at_most
+        terms += _products(rule, _inequalities(links, rule), arrays.scale)
+    return terms, left_over
 
 
 def broken_rule_terms(arrays: Arrays, plan: Array, among: Array) -> Iterator[Term]:

@@ -29,7 +29,12 @@ Paragraph: TypeAlias = tuple[str, list[str]]  # a sentence, and the items of a l
 _REPORT_SECONDS = 5
 _MOST_NAMED = 60  # links, or runs of rows, in one sentence
 _MOST_SPELLED = 21  # constraints that are given one by one: all those among seven links
-_GAPS = {Kind.EXACT: "exactly {} apart", Kind.AT: "not {} apart"}
+_GAPS: dict[int, str] = {Kind.EXACT: "exactly {} apart", Kind.AT: "not exactly {} apart"}
+_COUNTED_GAPS = {
+    Kind.RELATIVE: "{} separation{} of {}",
+    Kind.EXACT: "{} exact gap{} of {}",
+    Kind.AT: "{} source{} of interference, at a gap of {}",
+}
 _NOUNS = {
     "triples": "intermodulation triple",
     "products": "intermodulation product",
@@ -130,13 +135,13 @@ def _constraints(table: Family, part: Instance) -> Iterator[str]:
     labels = part.links
     if isinstance(table, Pairs) and len(table) <= _MOST_SPELLED:
         for a, b, kind, gap, _ in table.rows(table.a, table.b, table.kind, table.distance):
-            yield f"{labels[a]} and {labels[b]} {_apart(kind, _ticks(gap, part))}"
+            yield f"{labels[a]} and {labels[b]} {_apart(kind, gap, part)}"
     elif isinstance(table, Pairs):
         kinds = np.maximum(table.kind, Kind.RELATIVE)  # the separations, whatever their penalty
         for kind, count in sorted(Counter(kinds.tolist()).items()):
             gaps = table.distance[kinds == kind]
-            apart = _apart(kind, _range(int(gaps.min()), int(gaps.max()), part))
-            yield f"{counted(count, 'pair')} of links {apart}"
+            sizes = _range(int(gaps.min()), int(gaps.max()), part)
+            yield _COUNTED_GAPS[kind].format(f"{count:,}", "s" * (count > 1), sizes)
     elif isinstance(table, ProductRules):
         for rule in table.rules():
             margin, links = _ticks(rule.distance, part), counted(len(rule.links), "link")
@@ -148,8 +153,10 @@ def _constraints(table: Family, part: Instance) -> Iterator[str]:
         yield counted(len(table), _NOUNS.get(table.name, "constraint"))
 
 
-def _apart(kind: int, gap: str) -> str:
-    return _GAPS.get(Kind(kind), "at least {} apart").format(gap)
+def _apart(kind: int, gap: int, part: Instance) -> str:
+    if kind == Kind.AT and not gap:
+        return "not on the same frequency"
+    return _GAPS.get(kind, "at least {} apart").format(_ticks(gap, part))
 
 
 def _amount(value: float, part: Instance) -> str:
