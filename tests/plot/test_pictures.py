@@ -75,3 +75,31 @@ def test_without_matplotlib_the_extra_is_named(awkward, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(fapcore.InputError, match=r"\[plot\]"):
         plot.spectrum(awkward)
+
+
+def test_the_map_draws_a_conflict_the_short_way_across_the_date_line():
+    links = {"link": ["a", "b", "c"], "lat": [1, 2, 3], "lon": [179, -179, 178]}
+    problem = fapcore.Problem.from_tables(
+        links=links, rules=[{"type": "co-channel"}], frequencies=[1, 2]
+    )
+    figure = plot.site_map(problem, {"a": 1, "b": 1, "c": None})
+    (lines,) = (c.get_segments() for c in figure.axes[0].collections if hasattr(c, "get_segments"))
+    assert [line.tolist() for line in lines] == [[[179, 1], [181, 2]]]
+    assert legend_of(figure) == ["1", "unserved", "hard conflict"]
+    assert "°W" in as_svg(figure)
+
+
+def test_a_map_without_coordinates_is_refused(awkward):
+    with pytest.raises(fapcore.InputError, match="lat and lon"):
+        plot.site_map(awkward)
+
+
+def test_products_are_drawn_beside_the_carriers_that_they_hit():
+    builder = fapcore.ProblemBuilder(range(200))
+    for link in "abcde":
+        builder.add_link(link)
+    plan = {"a": 50, "b": 60, "c": 70, "d": 100, "e": None}
+    lines = plot.products(builder.product_rule("2tx3", 1).build(), plan).axes[0].lines
+    drawn = {line.get_label(): set(line.get_xdata()) for line in lines}
+    assert (drawn["carrier"], drawn["carrier that is hit"]) == ({60, 100}, {50, 70})
+    assert drawn["2tx3 product"] == {50, 70, 80, 90}

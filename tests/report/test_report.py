@@ -56,3 +56,32 @@ def test_a_large_report_holds_every_link_in_few_bytes(path):
     write_report(path, problem, dict.fromkeys(problem.links, 1))
     assert Page(path).texts["td"][-1].split(", ") == list(map(str, problem.links))
     assert path.stat().st_size < 400_000
+
+
+@pytest.mark.parametrize("links", [3, 5])
+def test_a_plan_for_the_most_served_lists_the_others_and_draws_the_products(path, links):
+    problem = fapcore.Problem.from_tables(
+        links={"link": list("abcde"[:links]), "x": [0] * links, "y": [0] * links},
+        rules=[{"type": "2tx3", "separation": 1}, {"type": "co-channel"}],
+        frequencies=[1, 2, 3, 4],
+    )
+    fapcore.solve(problem, objective="served", max_iterations=200, workers=1).report(path)
+    texts = Page(path).texts
+    assert {"Map", "Intermodulation"} <= set(texts["h2"]) and "upper bound" in texts["dt"]
+    assert ("Unserved links" in texts["h2"]) == (links == 5)
+    assert "Broken constraints" not in texts["h2"]
+
+
+def test_a_plan_that_serves_nobody_has_a_report(path):
+    links = {"link": ["a", "b"], "lat": [90, None], "lon": [0, None]}
+    problem = fapcore.Problem.from_tables(
+        links=links, rules={"type": ["co-channel"]}, frequencies=[1]
+    )
+    write_report(path, problem, {"a": None, "b": None})
+    assert Page(path).texts["h2"] == ["Unserved links", "Map"]
+
+
+def test_the_explanation_names_the_links_to_blame(awkward, path):
+    pytest.importorskip("pysat")
+    awkward.report(path)
+    assert any(text.startswith("No clean plan exists") for text in Page(path).texts["p"])

@@ -25,6 +25,7 @@ from fapcore.plot._places import (
 
 _WIDTH, _MOST_HEIGHT = 1000, 680  # in SVG units, which are about pixels before any zoom
 _MOST_DISCS = 5000  # sites with slices and a tooltip; a browser labours over more
+_MOST_DOTS = 10_000  # further sites; with 100,000 a zoom took many seconds
 _MOST_NAMED = 40  # sites, for their names to be written beside them
 _MOST_IN_TOOLTIP = 30
 _KEY_ENTRIES = 7
@@ -103,10 +104,11 @@ class SiteMap:
 
     def _dots(self, detailed: list[int]) -> Iterator[str]:
         """The other places, each in the colour of its lowest frequency: a path for each colour."""
-        strokes, skipped = defaultdict(list), set(detailed)
-        for place, (x, y) in enumerate(self._on_page(self._places.xy).round(2).tolist()):
-            if place not in skipped:
-                strokes[next(iter(self._slices(place)), GREY)].append(f"M{x} {y}h0")
+        others = np.setdiff1d(np.arange(len(self._links_at)), detailed).tolist()
+        shown, strokes = evenly_chosen(others, _MOST_DOTS), defaultdict(list)
+        positions = self._on_page(self._places.xy[shown]).round(2).tolist()
+        for place, (x, y) in zip(shown, positions, strict=True):
+            strokes[next(iter(self._slices(place)), GREY)].append(f"M{x} {y}h0")
         for colour, dots in strokes.items():
             yield f'<path class="dots" stroke="{colour}" d="{"".join(dots)}"/>'
 
@@ -174,6 +176,8 @@ class SiteMap:
             yield f"Only the worst {MOST_CONFLICTS:,} conflicts are drawn."
         if unplaced := int((self._places.place_of < 0).sum()):
             yield f"{words.counted(unplaced, 'link has', 'links have')} no coordinates."
+        if len(self._links_at) - len(self._detailed()) > _MOST_DOTS:
+            yield f"Beside the sites in a drawn conflict, only a sample of {_MOST_DOTS:,} is shown."
         if len(self._links_at) > _MOST_DISCS:
             yield "Among so many sites, only those in a drawn conflict can be pointed at or found."
         else:
