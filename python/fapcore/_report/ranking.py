@@ -117,19 +117,18 @@ class Ranking:
         return found
 
     def _if_of_use(self, link: int, move: Alternative | None) -> Alternative | None:
-        """A move that is free or betters the plan, or any at all from a withdrawn frequency."""
+        """A move that adds no hard violation, or any at all from a withdrawn frequency."""
         if move is None:
             return None
         move = move._replace(hard=move.hard - len(self._withdrawn & set(move.moves)))
-        is_better = (move.hard, move.cost) < (0, 0)
-        return move if is_better or move.free or link in self._withdrawn else None
+        return move if move.hard <= 0 or link in self._withdrawn else None
 
     def _advice(self, link: int) -> tuple[str, str]:
         """The alternative frequency, and what moving there does."""
         if link not in self._alternatives:
             return "", "not worked out"
         if (move := self._alternatives[link]) is None:
-            return "", "fixed" if self._fixed[link] else "no better frequency"
+            return "", "fixed" if self._fixed[link] else "no other frequency fits"
         (_, frequency), *partners = self._moves(move)
         effects = ["free" if move.free else "not free"]
         if move.hard:

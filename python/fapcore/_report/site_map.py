@@ -20,6 +20,7 @@ from fapcore.plot._places import (
     evenly_chosen,
     frequency_colours,
     has_own_colours,
+    opacities,
     slice_colours,
 )
 
@@ -113,11 +114,15 @@ class SiteMap:
             yield f'<path class="dots" stroke="{colour}" d="{"".join(dots)}"/>'
 
     def _lines(self) -> Iterator[str]:
-        for hard, colour in (False, ORANGE), (True, RED):
-            between = (c for c in self._conflicts if c.hard == hard and c.one != c.other)
-            lines = [self._on_page(line) for c in between for line in self._places.lines(c)]
-            if path := "".join("M{} {}L{} {}".format(*line.flat) for line in lines):
-                yield f'<path class="conflicts" stroke="{colour}" d="{path}"/>'
+        paths: dict[tuple[bool, float], list[str]] = defaultdict(list)
+        for conflict, opacity in zip(self._conflicts, opacities(self._conflicts), strict=True):
+            for line in self._places.lines(conflict) if conflict.one != conflict.other else ():
+                paths[conflict.hard, opacity].append(
+                    "M{} {}L{} {}".format(*self._on_page(line).flat)
+                )
+        for (hard, opacity), lines in sorted(paths.items()):
+            stroke = f'stroke="{RED if hard else ORANGE}" stroke-opacity="{opacity}"'
+            yield f'<path class="conflicts" {stroke} d="{"".join(lines)}"/>'
 
     def _discs(self, detailed: list[int]) -> Iterator[str]:
         rings = {c.one: RED if c.hard else ORANGE for c in self._conflicts if c.one == c.other}
@@ -170,6 +175,8 @@ class SiteMap:
     def _notes(self) -> Iterator[str]:
         if not has_own_colours(self._colours):
             yield f"The colours run through the {len(self._colours):,} frequencies in use."
+        if len(set(opacities(self._conflicts))) > 1:
+            yield "Cheaper conflicts are fainter."
         if any(conflict.one == conflict.other for conflict in self._conflicts):
             yield "A ring is a conflict within a site."
         if len(self._conflicts) == MOST_CONFLICTS:

@@ -54,7 +54,7 @@ a { color: #2b6cb0 }
 .map .site .hollow { fill: #fff; stroke: #566170; stroke-width: .25px }
 .map .dots { fill: none; stroke-opacity: .45;
              stroke-linecap: round; stroke-width: calc(2px * var(--radius)) }
-.map .conflicts { fill: none; stroke-width: 1.5px; opacity: .8 }
+.map .conflicts { fill: none; stroke-width: 1.5px }
 .map .dim, .map .searched :is(.dots, .conflicts) { opacity: .12 }
 @media print { .long { max-height: none } .tools, nav { display: none } }
 """

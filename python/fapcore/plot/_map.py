@@ -19,6 +19,7 @@ from fapcore.plot._places import (
     evenly_chosen,
     frequency_colours,
     has_own_colours,
+    opacities,
     places_of,
     slice_colours,
 )
@@ -112,13 +113,19 @@ def _draw_conflicts(
     ax: Axes, places: Places, conflicts: list[Conflict], area: float
 ) -> dict[str, Any]:
     from matplotlib.collections import LineCollection
+    from matplotlib.colors import to_rgba
 
     entries = {}
     for name, hard, colour in ("conflict", False, ORANGE), ("hard conflict", True, RED):
         if not (drawn := [conflict for conflict in conflicts if conflict.hard == hard]):
             continue
-        lines = [line for c in drawn if c.one != c.other for line in places.lines(c)]
-        entries[name] = ax.add_collection(LineCollection(lines, colors=colour, linewidths=1))
+        lines, strokes = [], []
+        for conflict, opacity in zip(drawn, opacities(drawn), strict=True):
+            for line in places.lines(conflict) if conflict.one != conflict.other else ():
+                lines.append(line)
+                strokes.append(to_rgba(colour, opacity))
+        ax.add_collection(LineCollection(lines, colors=strokes, linewidths=1))
+        entries[name] = ax.plot([], [], c=colour)[0]
         x, y = places.xy[[c.one for c in drawn if c.one == c.other]].T
         ax.scatter(x, y, 3 * area, "none", edgecolors=colour, zorder=2)
     return entries

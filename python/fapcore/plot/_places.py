@@ -33,6 +33,7 @@ class Conflict(NamedTuple):
     one: int
     other: int
     hard: bool
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Places:
 
     def conflicts(self, problem: Instance, violations: Iterable[Violation]) -> list[Conflict]:
         """The worst of sorted violations. A product has a line from each link to its victim."""
-        found: dict[tuple[int, int], bool] = {}
+        found: dict[tuple[int, int], Violation] = {}
         for violation in violations:
             if len(found) >= MOST_CONFLICTS:
                 break
@@ -82,8 +83,8 @@ class Places:
             *others, last = (int(self.place_of[link_number(problem, x)]) for x in violation.links)
             for other in others or [last]:
                 if min(other, last) >= 0:
-                    found.setdefault((min(other, last), max(other, last)), violation.hard)
-        return [Conflict(*ends, hard) for ends, hard in found.items()][:MOST_CONFLICTS]
+                    found.setdefault((min(other, last), max(other, last)), violation)
+        return [Conflict(*ends, v.hard, v.cost) for ends, v in found.items()][:MOST_CONFLICTS]
 
     def lines(self, conflict: Conflict) -> list[Array]:
         """A conflict's line, as its two ends: in two parts, if the short way leaves the map."""
@@ -129,6 +130,12 @@ def _unwrapped(longitudes: Array) -> Array:
     rising = np.sort(turned)
     westmost = rising[np.diff(rising, prepend=rising[-1] - 360).argmax()]
     return np.asarray(np.where(turned < westmost, turned + 360, turned))
+
+
+def opacities(conflicts: Sequence[Conflict]) -> list[float]:
+    """How strongly to draw each, in tenths: by its share of the highest cost, or fully if hard."""
+    highest = max((conflict.cost for conflict in conflicts), default=0) or 1
+    return [1 if c.hard else math.ceil(10 * c.cost / highest) / 10 for c in conflicts]
 
 
 def frequency_colours(frequencies: Iterable[float]) -> dict[float, str]:
