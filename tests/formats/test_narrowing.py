@@ -44,6 +44,11 @@ def test_what_was_removed_is_said(native):
     assert note == "removed 3 of 9 frequencies (470 to 470.25, 472) from 2 links"
 
 
+def test_frequencies_that_are_not_on_offer_are_said_not_to_be_added(native):
+    note = fapcore.read(native(), frequencies="470:472, 480:481:0.5").reading["narrowed"]
+    assert "3 of those given are not on offer, nor added" in note
+
+
 def test_a_link_left_with_nothing_is_named(native):
     with pytest.raises(InputError, match=r"link b is left with no frequency.*only 471 to 472"):
         fapcore.read(native(), frequencies="470:470.75")

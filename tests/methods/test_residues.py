@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 import fapcore
+from fapcore._control.run import OutOfTimeError
 from fapcore._methods.residues import find_moduli, of_residues, within_residues
 from fapcore._model.evaluate import score
 from fapcore._model.instance import arrays_of, with_arrays
-from small_problems import random_case
+from small_problems import crowded, random_case
 
 LIMITS = {"seed": 1, "workers": 1, "max_iterations": 300_000}
 
@@ -104,3 +105,12 @@ def test_a_run_that_is_over_at_once_still_has_a_valid_plan():
         builder.add_cell(site, 3).modulo(site, site, 3)
     result = fapcore.solve(builder.build(), max_iterations=0, seed=1)
     assert result.clean
+
+
+def test_a_worker_with_no_time_to_copy_the_plan_for_its_bands_does_not_end_the_run(monkeypatch):
+    def too_slow(*_):
+        raise OutOfTimeError
+
+    monkeypatch.setattr("fapcore._methods.divide.state_from", too_slow)
+    result = fapcore.solve(crowded(), seed=1, workers=2, max_iterations=20_000)
+    assert result.stop_reason == "max_iterations"

@@ -12,7 +12,7 @@ from fapcore._formats.frequencies.offered import offered
 from fapcore._formats.options import Options
 from fapcore._model.arrays import Arrays
 from fapcore._model.instance import Instance, arrays_of, with_arrays
-from fapcore._model.ticks import Array, from_ticks
+from fapcore._model.ticks import Array, distinct, from_ticks
 from fapcore._tables import units
 from fapcore._tables.measures import add_note, unit_of
 
@@ -46,7 +46,7 @@ def narrowed(problem: Instance, source: Source, options: Options) -> Instance:
         )
     removed = on_raster & ~kept
     domains = arrays.domains & ~removed
-    if len(stranded := np.flatnonzero(~domains.any(axis=1)[arrays.domain_of])):
+    if len(stranded := np.flatnonzero(~np.asarray(domains.any(axis=1))[arrays.domain_of])):
         own = frequency_runs(arrays, arrays.domains[arrays.domain_of[stranded[0]]])
         raise InputError(
             f"{name_links(problem, stranded)} left with no frequency: link "
@@ -54,7 +54,7 @@ def narrowed(problem: Instance, source: Source, options: Options) -> Instance:
         )
     note = f"removed {removed.sum():,} of {on_raster.sum():,} frequencies"
     if removed.any():
-        touched = (arrays.domains & removed).any(axis=1)[arrays.domain_of]
+        touched = np.asarray((arrays.domains & removed).any(axis=1))[arrays.domain_of]
         note += f" ({frequency_runs(arrays, removed)}) from {touched.sum():,} links"
     if len(outside := fixed[~kept[columns]]):
         note += f"; {name_links(problem, outside)} fixed off the raster, and not affected"
@@ -120,6 +120,12 @@ def _kept_columns(problem: Instance, source: Source, options: Options) -> Array:
         )
     for what in listing.notes.keys() - {"unit"}:
         add_note(source, what, listing.notes[what])
-    listed, slack = np.sort(listed), np.abs(spectrum) * _NOISE
-    below = np.searchsorted(listed, spectrum - slack)
-    return np.asarray(below < np.searchsorted(listed, spectrum + slack, "right"))
+    if foreign := np.count_nonzero(~_among(distinct(listed), spectrum)):
+        add_note(source, "narrowed", f"{foreign:,} of those given are not on offer, nor added")
+    return _among(spectrum, np.sort(listed))
+
+
+def _among(frequencies: Array, rising: Array) -> Array:
+    slack = np.abs(frequencies) * _NOISE
+    below = np.searchsorted(rising, frequencies - slack)
+    return np.asarray(below < np.searchsorted(rising, frequencies + slack, "right"))

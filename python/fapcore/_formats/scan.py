@@ -176,7 +176,7 @@ def _blocked(problem: Instance, heard: list[_Heard], threshold: float) -> Instan
         domain_of[links] = sum(map(len, domains)) + which
         domains.append(arrays.domains[used] & (level <= threshold))
     masks = np.vstack(domains)
-    if len(stranded := np.flatnonzero(~masks.any(axis=1)[domain_of])):
+    if len(stranded := np.flatnonzero(~np.asarray(masks.any(axis=1))[domain_of])):
         raise InputError(
             f"{name_links(problem, stranded)} left with no frequency at or below {threshold:g} "
             "dBm in the scan; raise the threshold, or price the loud ones with noise_price"

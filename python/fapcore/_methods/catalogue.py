@@ -104,12 +104,16 @@ class Method:
             self._run_basic(budget)
             return
         local, overall = map(self._search, _PHASES.get(self.name, [self.name] * 2))
-        recipe = self._recipe()
-        if isinstance(overall, Tuned) and has_residues(budget.meter.compiled):
+        compiled, recipe = budget.meter.compiled, self._recipe()
+        if self.name == "auto" and isinstance(overall, Tuned) and overall.needs_no_table(compiled):
+            raise_cost_bound(budget)
+            overall.search_products(budget)
+            return
+        if isinstance(overall, Tuned) and has_residues(compiled):
             overall = ResiduesFirst(overall)
             overall.plan_if_hurried(budget)
             recipe = replace(recipe, local_share=_LOCAL_SHARE_BEFORE_RESIDUES)
-        elif isinstance(overall, Tuned) and has_prices_beside_channel_pairs(budget.meter.compiled):
+        elif isinstance(overall, Tuned) and has_prices_beside_channel_pairs(compiled):
             overall = HardFirst(overall)
         if self.name in _PHASES:
             divide_and_conquer(recipe, local, overall, budget)

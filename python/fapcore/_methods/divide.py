@@ -12,6 +12,7 @@ from fapcore._basic.orders import link_order
 from fapcore._basic.params import GreedyParams
 from fapcore._basic.searches import build, descend, state_from
 from fapcore._control.budget import Budget
+from fapcore._control.run import OutOfTimeError
 from fapcore._control.threads import side_by_side
 from fapcore._kernels.published.banding import BandPlacement, CautiousGreedy
 from fapcore._kernels.state.state import State
@@ -131,7 +132,10 @@ def improve_bands(state: State, bands: Bands, search: Search, budget: Budget) ->
     workers = min(run.workers, len(scopes))
 
     def search_bands(worker: int, rng: np.random.Generator, budget: Budget) -> Array:
-        own = state_from(before, compiled, rng, budget) if worker else state
+        try:
+            own = state_from(before, compiled, rng, budget) if worker else state
+        except OutOfTimeError:  # of this phase, which is no reason to end the run
+            return before
         mine = scopes[worker::workers]
         bands.confine(own, band)
         for done, scope in enumerate(mine):

@@ -26,9 +26,9 @@ _FEW_VARIABLES = 30  # up to here long rows do no harm, and backtracking may pro
 _TRIAL_SHARE, _TRIAL_WORK = 0.04, 4e8
 # What the steps get of the rest. The search of the whole needs more only where settling the
 # residues first has harmed the other constraints, as a step's hard violations or cost tell.
-_SHARE, _SHARE_IF_HARMFUL = 0.97, 0.5
+_SHARE, _SHARE_IF_HARMFUL = 0.98, 0.5
 _HARMLESS = 0.1  # of the cost, left to the last step
-_LEAST_WEIGHT = 0.04  # of a step that costs nothing, which still has to be compiled and planned
+_LEAST_WEIGHT = 0.03  # of a step that costs nothing, which still has to be compiled and planned
 # Plans reach the run only after a round, so a long limit has several, each longer than the last.
 _SHORTEST_ROUND, _GROWTH = 5, 4  # seconds, and a factor
 # The stages before the global phase take the work of a few sweeps over the long rows.
@@ -66,7 +66,8 @@ class ResiduesFirst:
         for part in _shared_out(in_steps, _round_lengths(in_steps)):
             if steps and not part.spent:
                 steps = self._round(state, _weights(steps), run.workers, part)
-        self.tuned.search_all(state, budget)
+        if budget.has_time_for(budget.meter.compiled.network.sweep_work):  # to copy the plan
+            self.tuned.search_all(state, budget)
 
     def plan_if_hurried(self, budget: Budget) -> None:
         """Offer a plan now, if a first plan on the long rows would take most of the time."""
