@@ -3,8 +3,9 @@ import threading
 import pytest
 
 from fapcore._control.budget import ENDLESS, Budget
-from fapcore._control.run import Run
+from fapcore._control.run import OutOfTimeError, Run
 from fapcore._control.settings import Settings
+from fapcore._control.team import cooperate
 from fapcore._control.threads import side_by_side
 from fapcore._kernels.state.kernel import GilToken
 from fapcore._search.kernels import Kernels
@@ -69,3 +70,13 @@ def test_an_error_in_either_task_ends_the_other(order):
 
     with pytest.raises(ZeroDivisionError):
         side_by_side([fail, search][::order], budget_of(time_limit=600))
+
+
+def test_a_worker_that_runs_out_of_time_does_not_interrupt_the_run():
+    class Late:
+        def advance(self, plans, budget):
+            raise OutOfTimeError
+
+    budget = budget_of(time_limit=9)
+    assert cooperate([Late(), Late()], "the plan", budget) == ["the plan"] * 2
+    assert budget.meter.run.stop_reason is None

@@ -83,8 +83,8 @@ def test_replanning_equals_brute_force(number):
     options = [(cost, changes(plan)) for plan, cost in costs.items()]
     result = fapcore.replan(case.problem, old, **LIMITS)
     assert (result.cost, changes(result.assignment)) == min(options)
-    # Under a cap the search is a heuristic, which promises the cap but not the optimum.
     cap = min(count for _, count in options)
     capped = fapcore.replan(case.problem, old, max_changes=cap, **LIMITS)
     assert changes(capped.assignment) <= cap
-    assert (capped.hard_violations, capped.cost) == case.score(list(capped.assignment.values()))
+    least = min(cost for cost, count in options if count <= cap)
+    assert (capped.hard_violations, capped.cost) == (0, least)

@@ -167,8 +167,8 @@ class Budget:
         return self
 
     def uncounted(self) -> Budget:
-        """The clock alone, for building the first plan."""
-        return Budget(Meter(self.meter.run, self.meter.compiled), self.deadline)
+        """The run's clock alone, for building a whole plan, which a phase's end must not cut."""
+        return Budget(Meter(self.meter.run, self.meter.compiled), self.meter.run.deadline)
 
     def charge(self, work: int) -> None:
         """Book work done outside a kernel. It counts as iterations too, so that all loops end."""

@@ -11,6 +11,7 @@ from functools import partial
 from typing import TypeVar
 
 from fapcore._control.budget import Budget
+from fapcore._control.run import OutOfTimeError
 
 T = TypeVar("T")
 
@@ -36,6 +37,8 @@ def side_by_side(tasks: Sequence[Callable[[Budget], T]], budget: Budget) -> list
                 run.report()
             run.report()
             return [own, *(future.result() for future in others)]
+        except OutOfTimeError:
+            raise  # the other threads see the same clock
         except BaseException:
             run.stop("interrupted")  # the pool waits for its threads, so tell them first
             raise
@@ -46,6 +49,8 @@ def side_by_side(tasks: Sequence[Callable[[Budget], T]], budget: Budget) -> list
 def _do(task: Callable[[Budget], T], budget: Budget) -> T:
     try:
         return task(budget)
+    except OutOfTimeError:
+        raise
     except BaseException:
         budget.meter.run.stop("interrupted")
         raise

@@ -134,7 +134,7 @@ def improve_bands(state: State, bands: Bands, search: Search, budget: Budget) ->
     def search_bands(worker: int, rng: np.random.Generator, budget: Budget) -> Array:
         try:
             own = state_from(before, compiled, rng, budget) if worker else state
-        except OutOfTimeError:  # of this phase, which is no reason to end the run
+        except OutOfTimeError:  # the run is halted, perhaps only for this stage
             return before
         mine = scopes[worker::workers]
         bands.confine(own, band)

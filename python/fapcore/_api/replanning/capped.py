@@ -15,6 +15,7 @@ from fapcore._model.ticks import Array
 _FREE_SHARES = 0.3, 0.9  # of the budget left; the second is spent only if the cap has not bound
 # Each anneal draws its settings, since no one suits both a tight cap and a loose one.
 _LOG_HOT = -5, 0  # of the first temperature, in typical costs of a constraint
+_MELTING_SHARE = 0.2  # of the anneals start so hot that they can cross a hard constraint
 _LOG_SWEEPS = 4, 7
 _COOLING = 300  # the first temperature over the last
 _FROZEN = 4  # nothing moves any more at the lightest weight over this
@@ -45,6 +46,8 @@ def within_cap(method: Method, budget: Budget, old: OldPlan, cap: int) -> Budget
                 break
             sweeps.hot = compiled.typical * np.exp(run.rng.uniform(*_LOG_HOT))
             sweeps.cold = max(sweeps.hot / _COOLING, compiled.lightest / _FROZEN)
+            if compiled.has_two_tiers and run.rng.random() < _MELTING_SHARE:
+                sweeps.hot = compiled.rigid
             sweeps.strict = not sweeps.strict
             sweeps.sweeps = int(np.exp(run.rng.uniform(*_LOG_SWEEPS)))
             budget.drive(sweeps.start(compiled.everything))
