@@ -93,8 +93,16 @@ def test_products_on_open_channels_only_bound_the_order():
     assert line.run.clean
 
 
+@pytest.mark.parametrize(("objective", "least"), [("span", 4), ("order", 3)])
+def test_a_few_crowded_links_can_prove_the_whole_plan_best(objective, least):
+    ring = [(link, (link + 1) % 5, 2) for link in range(5)]
+    tail = [(link, link + 1, 1) for link in range(4, 69)]
+    problem = fapcore.Problem.from_constraints(ring + tail, None)
+    line = DirectLine(problem, objective, [1, 3, 1, 3, 5, *[1, 3] * 32, 1]).work(TASKS[objective])
+    assert line.told(Bound) == [Bound(least, "CaDiCaL, on a part of 16 links", is_met=True)]
+
+
 def test_a_network_too_large_to_encode_is_bounded_by_a_part(monkeypatch):
-    monkeypatch.setattr(formula, "MOST_CLAUSES", 900)
     ring = [(link, (link + 1) % 41, 2) for link in range(41)]
     problem = fapcore.Problem.from_constraints(ring, range(1, 10))
     monkeypatch.setattr(formula, "MOST_VALUES", 100)

@@ -14,15 +14,21 @@ from fapcore._model.ticks import Array
 from fapcore._proofs.counting import PART_WORK, overfull_clique
 from fapcore._proofs.formula import SLICE, Formula
 from fapcore._proofs.line import Line, Plan, Setback, TooLargeError, best_plan
-from fapcore._proofs.parts import closed, conflicts, crowding, has_products, neighbourhood, part_of
+from fapcore._proofs.parts import (
+    closed,
+    conflicts,
+    crowding,
+    has_products,
+    neighbourhood,
+    part_of,
+    part_sizes,
+)
 from fapcore._proofs.remedies import find_remedies
 from fapcore._proofs.terms import cleanliness
 
-_FIRST_SIZE = 16  # links round a conflict
-_LARGER = 4  # times as many links, or conflicts, in each further try
 _SEEDS = 4  # conflicts round which parts of each size are tried
-_SMALL = 0.25  # of the network: a larger part is no quicker to refute than the whole
 _PASSES = 3  # over the links that are not yet known to be needed
+_MORE_EFFORT = 4  # times as many conflicts in each further pass
 
 
 class Blame(NamedTuple):
@@ -88,15 +94,13 @@ def _suspects(arrays: Arrays, line: Line) -> Iterator[_Suspect]:
 
 def _neighbourhoods(arrays: Arrays, line: Line) -> Iterator[Array]:
     """Ever larger parts round the worst conflicts, and last the whole network."""
-    size = _FIRST_SIZE
-    while size <= _SMALL * arrays.num_links:
+    for size in part_sizes(arrays):
         trouble = conflicts(arrays, best_plan(line)) * (1 + crowding(arrays))
         for _ in range(_SEEDS):
             if trouble.any():
                 links = neighbourhood(arrays, int(trouble.argmax()), size)
                 trouble[links] = 0
                 yield links
-        size *= _LARGER
     yield np.arange(arrays.num_links)
 
 
@@ -104,7 +108,7 @@ def _shrink(arrays: Arrays, links: Array, line: Line) -> Array:
     """Leave out each link in turn, the least crowded first, unless the rest then fit."""
     needed: set[int] = set()
     suspect = None
-    for effort in SLICE * _LARGER ** np.arange(_PASSES):
+    for effort in SLICE * _MORE_EFFORT ** np.arange(_PASSES):
         for link in links[np.argsort(crowding(part_of(arrays, links)), kind="stable")].tolist():
             if link in needed or link not in links:
                 continue

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 from fapcore._model.arrays import Arrays
 from fapcore._model.ticks import Array
 
-_PAUSE = 0.02  # seconds between two requests for a first plan
+PAUSE = 0.02  # seconds between two requests for a plan that is not there yet
 
 
 class Plan(NamedTuple):
@@ -62,5 +62,5 @@ class TooLargeError(Exception):
 def best_plan(line: Line) -> Array:
     """The search's best plan, as soon as it has one."""
     while (plan := line.best()) is None:
-        time.sleep(_PAUSE)
+        time.sleep(PAUSE)
     return plan

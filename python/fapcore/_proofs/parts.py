@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +19,8 @@ from fapcore._proofs.line import TooLargeError
 from fapcore._proofs.terms import Term
 
 MOST_VALUES = 1_000_000  # links times frequencies: each takes two variables and four clauses
+_FIRST_SIZE, _LARGER = 16, 4  # links in the first part, and times as many in each further one
+_SMALL = 0.25  # of the network: a larger part is no quicker to refute than the whole
 _GROWTH = 8  # a neighbourhood grows by one part in this many at a time
 
 
@@ -71,6 +73,14 @@ def neighbourhood(arrays: Arrays, seed: int, size: int) -> Array:
             break
         inside[closest[ties[closest] > 0]] = True
     return np.flatnonzero(inside)
+
+
+def part_sizes(arrays: Arrays) -> Iterator[int]:
+    """Rising numbers of links that are worth a try before the whole network."""
+    size = _FIRST_SIZE
+    while size <= _SMALL * arrays.num_links:
+        yield size
+        size *= _LARGER
 
 
 def usable_frequencies(arrays: Arrays, terms: Iterable[Term]) -> list[Array]:

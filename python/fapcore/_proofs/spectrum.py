@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from itertools import count
 
 import numpy as np
@@ -9,13 +10,23 @@ import numpy as np
 from fapcore._model.arrays import Arrays
 from fapcore._model.ticks import Array
 from fapcore._proofs.formula import SLICE, SOLVER, Formula
-from fapcore._proofs.line import Bound, Impossible, Line, Plan, Setback, TooLargeError, best_plan
+from fapcore._proofs.line import (
+    PAUSE,
+    Bound,
+    Impossible,
+    Line,
+    Plan,
+    Setback,
+    TooLargeError,
+    best_plan,
+)
 from fapcore._proofs.parts import (
     closed,
     conflicts,
     crowding,
     neighbourhood,
     part_of,
+    part_sizes,
 )
 from fapcore._proofs.squeezes import Order, Span, Squeeze
 from fapcore._proofs.terms import cleanliness
@@ -24,6 +35,7 @@ _HEAD_START = 25  # slices that go to the full proof before any goes to a weaker
 _PROBE_EVERY = 3  # slices, from then on
 _PATIENCE = 4  # slices after which a weaker bound is tried instead
 _SHRUNK = 0.9  # once the best plan needs this share of the formula's room, it is written anew
+_SECONDS_PER_CLAUSE, _LONGEST_WAIT = 1e-5, 2
 _LEAST_PART = 4  # links: less says nothing that cliques do not
 
 
@@ -45,7 +57,7 @@ class _Descent:
         self._stride = self._failures = 0  # of the probes for a weaker bound
 
     def run(self) -> None:
-        if not self._await_clean_plan():
+        if not self._await_clean_plan() or self._is_settled_by_a_part():
             return
         ceiling = best = self._kind.figure(best_plan(self._line))
         if best <= self._bound:
@@ -68,9 +80,16 @@ class _Descent:
                 return self._bisect(squeeze, best)
 
     def _await_clean_plan(self) -> bool:
-        """Look for one beside the search; False if there is none."""
-        formula = None
+        """Look for one beside the search; False if there is none.
+
+        The search usually finds one, so it first gets as long as the formula would take to write.
+        """
+        formula, clauses = None, len(self._arrays.pairs) * len(self._arrays.spectrum)
+        begin = time.monotonic() + min(clauses * _SECONDS_PER_CLAUSE, _LONGEST_WAIT)
         while conflicts(self._arrays, best_plan(self._line)).any():
+            if time.monotonic() < begin:
+                time.sleep(PAUSE)
+                continue
             formula = formula or Formula(closed(self._arrays, self._arrays.num_links))
             if (answer := formula.solve(SLICE)) is False:
                 self._line.tell(Impossible(f"{SOLVER}: no plan is interference-free"))
@@ -79,6 +98,24 @@ class _Descent:
                 self._line.tell(Setback("products on open channels cannot be encoded"))
                 return False
         return True
+
+    def _is_settled_by_a_part(self) -> bool:
+        """Often a few crowded links alone need all that the best plan takes."""
+        busiest = int(crowding(self._arrays).argmax())
+        for size in part_sizes(self._arrays):
+            links = neighbourhood(self._arrays, busiest, size)
+            best = self._kind.figure(best_plan(self._line))
+            if best <= self._bound:
+                break
+            try:
+                squeeze = self._kind(part_of(self._arrays, links), best)
+            except TooLargeError:
+                break
+            if squeeze.formula.solve(SLICE, [squeeze.below(best)]) is False:
+                self._part = squeeze.formula.arrays
+                self._tell(best, best)
+                return True
+        return False
 
     def _encode(self, ceiling: int) -> Squeeze:
         while True:
