@@ -1,4 +1,4 @@
-"""Searches that visit one link at a time, on a state whose product rules are `SharedPrices`."""
+"""Annealing one link at a time, on a state whose product rules are `SharedPrices`."""
 
 cimport cython
 from libc.math cimport floor
@@ -84,59 +84,3 @@ cdef class Visits(Kernel):
         """From 0 in the middle of the priced values to 1 at their ends, as a parabola."""
         cdef double place = 2.0 * (value - self.shared.low) / (self.shared.high - self.shared.low)
         return (place - 1) * (place - 1)
-
-
-@cython.final
-cdef class FirstFit(Kernel):
-    """One pass over the scope, in which each variable without a value takes its first cheapest.
-
-    Values count from the lowest, or if `inward` from both ends, and each is passed over with the
-    probability `skipping`. With `only_free`, a variable that would pay stays without a value.
-    """
-
-    cdef SharedPrices shared
-    cdef public double skipping
-    cdef public bint inward, only_free
-
-    def __init__(self, State state, SharedPrices shared):
-        super().__init__(state)
-        self.shared = shared
-
-    def fit_onto(self, const int32_t[::1] variables, const int32_t[::1] values):
-        """Give each of `variables` (n,) the first of `values` (m,) that is free and not taken."""
-        cdef int32_t[::1] left = np.array(values)
-        cdef int i, k, found
-        with nogil:
-            for i in range(variables.shape[0]):
-                if self.state.value[variables[i]] >= 0:
-                    continue
-                self.shared.lift_and_price(self.state, variables[i])
-                found = -1
-                for k in range(left.shape[0]):
-                    if self.shared.low <= left[k] < self.shared.high and not price_of(
-                        self.shared, self.state, left[k]
-                    ):
-                        found, left[k] = left[k], -1
-                        break
-                self.shared.put_down(self.state, variables[i], found)
-
-    cdef void step(self) noexcept nogil:
-        cdef int var = self.scope[self.iteration - 1], found = -1
-        cdef int64_t least
-        self.finished = self.iteration == self.size
-        if self.state.value[var] < 0:
-            least = self.shared.lift_and_price(self.state, var)
-            if least < (1 if self.only_free else self.state.ceiling):
-                found = self.first_at(least)
-            self.shared.put_down(self.state, var, found)
-
-    cdef int first_at(self, int64_t price) noexcept nogil:
-        cdef int low = self.shared.low, high = self.shared.high, found = -1, i = 0, k
-        for i in range(high - low):
-            k = low + i if not self.inward else high - 1 - i // 2 if i & 1 else low + i // 2
-            if price_of(self.shared, self.state, k) == price:
-                found = k
-                if uniform(&self.state.stream) > self.skipping:
-                    break
-        self.state.work += PICK_WORK + i
-        return found

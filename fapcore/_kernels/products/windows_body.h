@@ -18,28 +18,32 @@ TARGET static inline void NAME(charge_lanes)(CELL *restrict cells, CELL length, 
 
 /* Short windows all take the same steps, even those that miss the array, which spares a branch
  * that could not be predicted. */
-TARGET static void NAME(charge)(void *cells, int size, const fap_comb *comb,
+TARGET static void NAME(charge)(void *array, int size, const fap_comb *comb,
                                 const double *frequencies, int count) {
     const double slope = comb->slope, start = comb->start, stop = comb->stop;
     const CELL weight = (CELL)comb->weight;
-    const int usual = stop - start < FAP_SPARE ? (int)(stop - start) + 1 : FAP_SPARE;
+    CELL *cells = (CELL *)array;
     int starts[FAP_BATCH], lengths[FAP_BATCH];
     for (; count > 0; count -= FAP_BATCH) {
-        int batch = count < FAP_BATCH ? count : FAP_BATCH;
+        int batch = count < FAP_BATCH ? count : FAP_BATCH, longest = 0;
         for (int i = 0; i < batch; i++) {
             starts[i] = NAME(clipped)(slope * frequencies[i] + start, size);
             lengths[i] = NAME(clipped)(slope * frequencies[i] + stop, size) - starts[i];
+            longest = lengths[i] > longest ? lengths[i] : longest;
         }
         frequencies += batch;
-        if (usual <= LANES) {
+        if (longest <= 1) { /* vectors that overlap would wait for each other */
+            for (int i = 0; i < batch; i++) cells[starts[i]] += weight & -(CELL)lengths[i];
+        } else if (longest <= LANES) {
             for (int i = 0; i < batch; i++)
-                NAME(charge_lanes)((CELL *)cells + starts[i], lengths[i], weight);
-            continue;
-        }
-        for (int i = 0; i < batch; i++) {
-            int end = lengths[i] > usual ? lengths[i] : usual;
-            for (int k = 0; k < end; k += LANES)
-                NAME(charge_lanes)((CELL *)cells + starts[i] + k, lengths[i] - k, weight);
+                NAME(charge_lanes)(cells + starts[i], lengths[i], weight);
+        } else {
+            int usual = longest < FAP_SPARE ? longest : FAP_SPARE;
+            for (int i = 0; i < batch; i++) {
+                int end = lengths[i] > usual ? lengths[i] : usual;
+                for (int k = 0; k < end; k += LANES)
+                    NAME(charge_lanes)(cells + starts[i] + k, lengths[i] - k, weight);
+            }
         }
     }
 }

@@ -14,7 +14,7 @@ from fapcore._model.ticks import Array
 def link_order(compiled: CompiledProblem, params: GreedyParams, rng: np.random.Generator) -> Array:
     """All the variables in `params.link_order`; equally hard ones stay as given."""
     name, distance = params.link_order, compiled.terms.distance
-    unit = 10**compiled.arrays.decimals / compiled.tick  # the user's 1, in the model's ticks
+    unit = 10**compiled.arrays.decimals / compiled.tick  # the user's 1, in the kernels' ticks
     if name == "given":
         return compiled.everything
     if name == "random":

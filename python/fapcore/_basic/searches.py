@@ -7,7 +7,7 @@ import numpy as np
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import ENDLESS, Budget
 from fapcore._control.run import OutOfTimeError
-from fapcore._kernels.products.visits import FirstFit
+from fapcore._kernels.products.first_fit import FirstFit
 from fapcore._kernels.published.backtracking import Backtracking
 from fapcore._kernels.published.descent import RandomDescent, SteepestDescent
 from fapcore._kernels.published.greedy import Greedy

@@ -14,7 +14,9 @@ from fapcore._model.families.pairs import Pairs
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 
-_LEVELS = 6
+_LEVELS = 6  # of separation, at which cliques are looked for
+_SAMPLE = 50_000  # separations, which are enough to choose those from
+_WIDEST_OVER_NARROWEST = 30  # of the levels; narrower cliques seldom bound anything
 
 
 class Clique(NamedTuple):
@@ -50,9 +52,10 @@ def find_cliques(size: int, pairs: Pairs, work: int) -> Iterator[Clique]:
 
 
 def _levels(distances: Array) -> list[int]:
-    sample = distances[:: len(distances) // 50_000 + 1]
+    sample = distances[:: len(distances) // _SAMPLE + 1]
     distinct = np.unique(np.append(sample, [distances.min(), distances.max()]))
     if len(distinct) > 2 * _LEVELS:
-        widths = np.geomspace(max(distinct[0], distinct[-1] / 30), distinct[-1], _LEVELS)
+        narrowest = max(distinct[0], distinct[-1] / _WIDEST_OVER_NARROWEST)
+        widths = np.geomspace(narrowest, distinct[-1], _LEVELS)
         distinct = np.union1d(distinct[:1], distinct[np.searchsorted(distinct[:-1], widths)])
     return [int(level) for level in distinct[::-1]]

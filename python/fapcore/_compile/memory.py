@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from fapcore._compile.container import memory_limit
 from fapcore._compile.tile_limits import laying_memory
 from fapcore._errors import InputError
 from fapcore._model.arrays import Arrays
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.penalties import Kind
 
 _SURELY_FITS = 2**27
+_CELL_BYTES, _MASK_BYTES = 8, 4  # for each link and frequency: in a wide table, and in all masks
+_COMMON_TABLES = 2  # the empty plan's, and that of the state which collects the workers' plans
+_PRODUCT_TABLES = 2  # more for each worker, which grows plans on two rasters
+_TERM_BYTES, _SURCHARGE_BYTES, _NEIGHBOUR_BYTES = 170, 100, 16
 
 
 def estimate_memory(arrays: Arrays, workers: int) -> int:
@@ -16,7 +23,13 @@ def estimate_memory(arrays: Arrays, workers: int) -> int:
     pairs, links, values = arrays.pairs, len(arrays.domain_of), len(arrays.spectrum)
     terms = sum(map(len, arrays.tables)) + int((pairs.kind >= Kind.EXACT).sum())
     tiles = laying_memory(links, values, terms)
-    return links * values * (4 + 8 * (2 + workers)) + terms * (170 + 100 * workers) + tiles
+    tables, arcs = _COMMON_TABLES + workers, terms * (_TERM_BYTES + _SURCHARGE_BYTES * workers)
+    neighbours = 0
+    if len(rules := arrays.table(ProductRules)):
+        tables += _PRODUCT_TABLES * workers + 1
+        set_sizes = np.unique(rules.rule, return_counts=True)[1]
+        neighbours = min(int(set_sizes @ set_sizes), links * links) * _NEIGHBOUR_BYTES
+    return links * values * (_MASK_BYTES + _CELL_BYTES * tables) + arcs + neighbours + tiles
 
 
 def memory_size() -> int:

@@ -32,7 +32,7 @@ class Ties:
 
 
 def find_ties(pairs: Pairs, variables: Variables, terms: Terms) -> Ties | None:
-    """The ties among `pairs`, which are in the model's ticks and weights, if there are any."""
+    """The ties among `pairs`, which are in the kernels' ticks and weights, if there are any."""
     exact = pairs.take((pairs.kind == Kind.EXACT) & (pairs.weight > 0))
     if not len(exact):
         return None

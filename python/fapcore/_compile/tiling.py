@@ -22,11 +22,14 @@ from fapcore._model.ticks import Array
 TOUCH = np.dtype([("place", np.int32), ("offset", np.int16), ("tile", np.int16)])
 
 _MOST_TOUCHES = 2_000_000  # beyond which the layout takes too long to scan
+_TOUCH_WORK, _VISIT_WORK, _VALUE_WORK = 1.5, 32, 0.6  # measured, for a move on tiles
+_LAYING_A_VARIABLE, _LAYING_A_TERM = 3000, 600  # and for laying them out
+_FIRMNESS = 8  # times the soft weight: a capped hard one still holds, and fits narrow cells
 _FROZEN = 30  # at a temperature this many times below its weight, a constraint holds
 
 
 class Weights(NamedTuple):
-    """A model's weights in narrow cells: `rigid` counts as `firm`, and all are cut by `scale`."""
+    """The weights in narrow cells: `rigid` counts as `firm`, and all are cut by `scale`."""
 
     terms: Array
     base: Array
@@ -57,7 +60,7 @@ class Tiling:
         return int(self.tiles.shape[2])
 
     def temperature(self, temperature: float) -> float:
-        """The temperature that does here what `temperature` does in the model's weights."""
+        """The temperature that does here what `temperature` does in the kernels' weights."""
         rigid, firm, scale = self.weights[3:]
         return max(min(temperature, firm / _FROZEN), temperature * firm / rigid) / scale
 
@@ -91,13 +94,14 @@ def find_tiling(compiled: CompiledProblem) -> Tiling | None:
     tiling = lay_tiles(compiled, narrow_weights(compiled), compiled.everything)
     if tiling is None:
         return None
-    move_work = 1.5 * len(tiling.touches) + compiled.size * (32 + 0.6 * tiling.stride)
+    move_work = _TOUCH_WORK * len(tiling.touches)
+    move_work += compiled.size * (_VISIT_WORK + _VALUE_WORK * tiling.stride)
     return tiling if move_work < compiled.network.sweep_work else None
 
 
 def laying_work(compiled: CompiledProblem, members: int) -> int:
     """About what `lay_tiles` takes, in the kernels' units."""
-    return members * (3000 + 600 * len(compiled.terms.a) // compiled.size)
+    return members * (_LAYING_A_VARIABLE + _LAYING_A_TERM * len(compiled.terms.a) // compiled.size)
 
 
 def lay_tiles(compiled: CompiledProblem, weights: Weights, members: Array) -> Tiling | None:
@@ -177,7 +181,7 @@ def narrow_weights(compiled: CompiledProblem) -> Weights:
     if compiled.has_two_tiers:
         counts = [(amounts + rigid // 2) // rigid for amounts in (weight, base)]
         soft = heaviest(weight - counts[0] * rigid, np.abs(base - counts[1] * rigid))
-        firm = min(rigid, 8 * math.ceil(soft) + 1)
+        firm = min(rigid, _FIRMNESS * math.ceil(soft) + 1)
         weight, base = weight - counts[0] * (rigid - firm), base - counts[1] * (rigid - firm)
     scale = max(int(np.gcd.reduce(np.append(weight, base))), 1)
     # Rounding up adds less than 1 to each weight, but a ramp multiplies that by its distance.

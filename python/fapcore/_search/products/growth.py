@@ -14,17 +14,20 @@ from fapcore._model.serving import UNSERVED
 from fapcore._model.ticks import Array
 from fapcore._search.products.coarse import coarse_of
 from fapcore._search.products.ruler_start import lay_rulers
-from fapcore._search.products.shared_search import SharedSearch
+from fapcore._search.products.shared_search import SKIPPING, Band, SharedSearch
 from fapcore._search.shares import ByResult, ByWins
-
-Band = tuple[int, int]  # the lowest and highest frequency, in the problem's ticks
 
 # Work: some dozens of visits for each link, and in the smallest problems more than its Python.
 _LEAST_UNIT, _UNIT_PER_CELL, _UNIT_PER_LINK = 500_000, 10, 40_000
-_SKIPPING = 0.02, 0.3  # of free frequencies, so that first fits differ
-_COARSE = "coarse "
+_LONGEST = 16  # units, for one more link in a new plan: beyond this, restarts do better
+_FITTING, _LONGEST_FITTING = 8, 12  # times that, and units, for the first fits before it
+_SLOWER = 4  # under two transmitters alone, good plans lie in deep basins, which take long to find
+_COARSE, _TERNARY = "coarse ", "ternary "
 _KEPT = 0.2, 0.9  # of a set's links, when the rest are fitted again
-_REFITS = 0.7  # about, of the work on the best plan; the rest anneals on from it
+_REFITS = 0.5  # about, of the work on the best plan; the rest anneals on from it
+_ON_COARSE = 0.85  # of the turns of a best plan that lies on the coarse raster
+# The best plan's basin may not hold another link, so some turns melt it and cool it again.
+_MELTED, _MELTING_UNITS, _MELTING_HEAT = 0.25, 50, 1.8
 _LONGER = 1.25  # each of those is than the last, while none gains
 _ORDER_NOISE = 0.5  # on the logarithm of worth, so that a refit may prefer several lesser links
 
@@ -83,23 +86,36 @@ class Growth:
         starts = experience.starts = experience.starts or ByResult(self._start_names())
         name, length = arm = starts.choose()
         began, order = budget.meter.work, self._order()
-        self._use(_COARSE if name.startswith(_COARSE) else "")
+        raster = _COARSE if name.startswith(_COARSE) else ""
+        self._use(raster, ternary=_TERNARY in name)
         self._restart(budget)
         if name == "ruler":
             lay_rulers(self._search, order, budget.part(work=length * self.unit))
             length = min(length, 1)  # a ruler's marks are all but rigid
-        self._fill(order, budget, inward=name.endswith("inward"))
-        values = self._grow(order, length, budget)
+        inward = name.endswith("inward")
+        self._fill(order, budget, inward=inward)
+        if name != "ruler":
+            fitting = budget.part(work=min(_FITTING * length, _LONGEST_FITTING) * self.unit)
+            self._search.refit(order, fitting, inward=inward)
+        patience = min(length, _LONGEST) * (1 if self._search.has_three_transmitters else _SLOWER)
+        values = self._grow(order, patience, budget)
+        if _TERNARY in name:  # the best plans have a few links on the third points
+            self._use(raster)
+            self._search.load(_converted(values, self.compiled, self._search.compiled), budget)
+            values = self._grow(order, patience, budget)
         starts.learn(arm, self.loss(values), (budget.meter.work - began) / self.unit)
         return values
 
     def _grow_on(self, best: Array, experience: Experience, budget: Budget) -> Array:
-        self._use(_COARSE if self._suits_coarse(best) and self.rng.integers(2) else "")
+        self._use(_COARSE if self._suits_coarse(best) and self.rng.random() < _ON_COARSE else "")
         search = self._search
         search.load(_converted(best, self.compiled, search.compiled), budget)
+        if not search.has_three_transmitters and self.rng.random() < _MELTED:
+            return self._grow(self._order(), _MELTING_UNITS, budget, heat=_MELTING_HEAT)
         # A long turn is drawn the more seldom, so that refits keep their share of the work.
+        slower = 1 if search.has_three_transmitters else _SLOWER
         if self.rng.random() * experience.patience < 1 - _REFITS:
-            values = self._grow(self._order(), experience.patience, budget)
+            values = self._grow(self._order(), slower * experience.patience, budget)
             gained = self.loss(values) < self.loss(best)
             experience.patience = 1 if gained else experience.patience * _LONGER
             return values
@@ -109,7 +125,7 @@ class Growth:
         self._fill(order, budget, inward=inward)
         return self._grow(order, 1 / 2, budget)
 
-    def _grow(self, order: Array, patience: float, budget: Budget) -> Array:
+    def _grow(self, order: Array, patience: float, budget: Budget, heat: float = 1) -> Array:
         """Add the first waiting link, for as long as `patience` units then make the plan clean."""
         search, state = self._search, self._search.state
         clean, floor = state.values, state.cost
@@ -123,7 +139,7 @@ class Growth:
             state.commit()
             scope = search.sharing_a_set(newcomer[0])
             part = budget.part(work=patience * self.unit)
-            search.anneal(scope[self._free[scope]], search.compiled.lightest, floor, part)
+            search.anneal(scope[self._free[scope]], floor, heat, part)
             if state.cost > floor:
                 break
             self._fill(waiting, budget, inward=True)
@@ -132,9 +148,8 @@ class Growth:
 
     def _clear_part_of_a_set(self, budget: Budget, *, inward: bool) -> None:
         """Take out the links that a first fit would have placed last."""
-        search, sets = self._search, self.compiled.product_sets
-        values, members = search.state.values, sets.members_of(int(self.rng.integers(len(sets))))
-        members = members[(values[members] >= 0) & self._free[members]]
+        search = self._search
+        values, members = search.state.values, self._some_set()
         if len(members):
             ticks = search.compiled.spectrum[values[members]]
             depth = np.minimum(ticks - ticks.min(), ticks.max() - ticks) if inward else ticks
@@ -142,11 +157,20 @@ class Growth:
             values[members[np.argsort(depth, kind="stable")[kept:]]] = -1
             search.load(values, budget)
 
+    def _some_set(self) -> Array:
+        """Those variables of a random set that have a value and need not keep it."""
+        sets = self.compiled.product_sets
+        members = sets.members_of(int(self.rng.integers(len(sets))))
+        return np.asarray(members[(self._search.state.values[members] >= 0) & self._free[members]])
+
     def _start_names(self) -> list[str]:
-        names = ["inward", "lowest"]
-        if coarse_of(self.compiled) is not None:
-            names += [_COARSE + name for name in names]
-        return names + ["ruler"] * self._search.has_three_transmitters
+        raster = "" if coarse_of(self.compiled) is None else _COARSE
+        if self._search.has_three_transmitters:
+            names = ["ruler", raster + "inward", "inward", raster + "lowest"]
+        else:
+            names = [raster + _TERNARY + "lowest", raster + _TERNARY + "inward", "lowest"]
+            names += [raster + "inward"]
+        return list(dict.fromkeys(names))
 
     def _suits_coarse(self, values: Array) -> bool:
         if _COARSE not in self._searches:
@@ -154,21 +178,20 @@ class Growth:
         converted = _converted(values, self.compiled, self._searches[_COARSE].compiled)
         return bool(((converted < 0) == (values < 0)).all())
 
-    def _use(self, raster: str) -> None:
+    def _use(self, raster: str, *, ternary: bool = False) -> None:
         if raster not in self._searches:
             coarse = coarse_of(self.compiled)
             assert coarse is not None
             self._searches[raster] = SharedSearch(coarse, self.rng)
         self._search = self._searches[raster]
-        if self._band is not None:
-            self._search.confine(*self._band)
+        self._search.confine(self._band, ternary=ternary)
 
     def _restart(self, budget: Budget) -> None:
         self._search.load(self._nothing, budget)
         self._search.fit(self._fixed, budget, only_free=False)
 
     def _fill(self, order: Array, budget: Budget, *, inward: bool) -> None:
-        skipping = self._search.between(*_SKIPPING)
+        skipping = self._search.between(*SKIPPING)
         self._search.fit(order, budget, only_free=True, inward=inward, skipping=skipping)
 
     def _order(self, noise: float = 0) -> Array:

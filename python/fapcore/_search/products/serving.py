@@ -9,6 +9,7 @@ import numpy as np
 from fapcore._control.budget import Budget
 from fapcore._model.ticks import Array
 from fapcore._search.products.growth import Experience, Growth
+from fapcore._search.products.shared_search import SharedSearch
 
 
 @dataclass
@@ -37,3 +38,12 @@ class ProductServer:
             best = min(values, best, key=growth.loss)  # an equal plan is a step sideways
             budget.meter.run.report()
         return best
+
+
+def offer_first_fit(worth: Array, fixed: Array, budget: Budget) -> None:
+    """Offer a clean plan in milliseconds, where one made on the cost table can take seconds."""
+    compiled, rng = budget.meter.compiled, np.random.default_rng(0)
+    search, order = SharedSearch(compiled, rng), np.argsort(-worth, kind="stable").astype(np.int32)
+    search.fit(compiled.everything[fixed], budget.uncounted(), only_free=False)
+    search.fit(order, budget.uncounted(), only_free=True)
+    budget.meter.offer_clean(search.state.values)
