@@ -24,9 +24,12 @@ def has_headers(frame: Any) -> bool:
 def labelled_matrix(frame: Any) -> tuple[tuple[Label, ...], Array]:
     """A square frame's labels, and its numbers with the columns in the order of the rows."""
     names = list(frame.columns)
+    index = getattr(frame, "index", names)
+    if len(names) == len(frame) + 1 and set(map(str, frame[names[0]])) == set(map(str, names[1:])):
+        index = list(frame[names.pop(0)])  # Polars has no index, and so a column of labels
     if len(names) != len(frame):
         raise InputError(f"the separation matrix must be square, not of shape {frame.shape}")
-    columns, rows = as_labels(names), as_labels(getattr(frame, "index", names))
+    columns, rows = as_labels(names), as_labels(index)
     matrix = np.column_stack([as_floats(frame[name], "separation") for name in names])
     place = {str(label): number for number, label in enumerate(columns)}
     if place.keys() == set(map(str, rows)):

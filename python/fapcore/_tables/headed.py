@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -28,10 +29,34 @@ class Headed:
     fits: dict[str, Fit]
     ignored: set[int]
     carried: dict[str, int] = field(default_factory=dict)  # kept unread, by header
+    derived: dict[str, Column] = field(default_factory=dict)  # in place of the cells as typed
 
     def __getitem__(self, name: str) -> Column:
         """A column's cells, which are all empty if the table lacks it."""
+        if name in self.derived:
+            return self.derived[name]
         return self.rows.column(self.places.get(name))
+
+    def derive(self, name: str, cells: Column, *sources: int) -> None:
+        """Take `cells` for a column. They were made from its own, and from those at `sources`."""
+        self.derived[name] = cells
+        if sources:
+            self.places.setdefault(name, sources[0])
+            self.ignored.update(sources)
+
+    def drop_signs(self, name: str, *signs: str) -> None:
+        """Take "≥ 2" for 2, in a column that means "at least" anyway."""
+        cells, sign = self[name], re.compile(rf"^(?:{'|'.join(signs)})\s*(?=[\d.,])")
+        if any(map(sign.match, cells.distinct[1])):
+            self.derive(name, cells.reworded(lambda word: sign.sub("", word)))
+
+    def spare(self) -> dict[int, str]:
+        """The headers of the unread columns that have one, by place."""
+        return {place: title for place in self.unread() if (title := self._title_at(place))}
+
+    def said_at(self, place: int) -> set[str]:
+        """The distinct words of a column, in lower case."""
+        return {word.lower() for word in self.rows.column(place).distinct[1] if word}
 
     def title(self, name: str) -> str:
         """A column's header as typed."""

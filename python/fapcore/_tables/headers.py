@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fapcore._files.source import FileError
-from fapcore._tables import units
+from fapcore._tables import captions, units
 from fapcore._tables.choices import IGNORE, Choices
 from fapcore._tables.grid import Grid, quote
 from fapcore._tables.headed import Headed
@@ -109,6 +109,8 @@ class Layout:
                     f'or choose with --columns "{name}={first}"',
                     grid.line[top],
                 )
+        places_of = {name: places[0] for name, (_, places) in found.items()}
+        rows, footnotes = captions.without_footnotes(rows)
         if grid.sheet is None:
             rows.refuse(
                 rows.filled_width() > grid.width[top],
@@ -116,9 +118,14 @@ class Layout:
                 "delimiter, as a decimal comma may",
             )
             rows.check_ending()
-        places_of = {name: places[0] for name, (_, places) in found.items()}
         fits = {name: how for name, (how, _) in found.items()}
-        return Headed(tuple(self.names), rows, header, places_of, fits, self._use_choices(header))
+        ignored = self._use_choices(header)
+        around = captions.titles_of(grid, top) + footnotes
+        for name in places_of.keys() & {"separation", "frequency"}:
+            unit = captions.unit_in(around, name)
+            if unit and not units.in_header(header[places_of[name]]):
+                header[places_of[name]] += f" ({unit.name})"
+        return Headed(tuple(self.names), rows, header, places_of, fits, ignored)
 
     def _use_choices(self, header: list[str]) -> set[int]:
         """Mark the choices that this header meets, and give the places that they ignore."""

@@ -13,6 +13,7 @@ from fapcore._tables.split import BLANKS
 CROSSES = ("x", "×")
 MARKS = (*CROSSES, "✓", "✔", "✗", "✘", "●", "•", "y", "yes", "true")
 NOTHING = (*(word for word in BLANKS if word not in MARKS), "0", "no", "false")
+STRUCK_OUT = ("n/a", "na", "n.a.", "/", "\\")  # on the diagonal, where they hide no value
 
 TOTALS, NOTES, DEMAND = "totals", "notes", "demand"
 _MARGINS = {
@@ -30,7 +31,9 @@ _FILLERS = frozenset(
         "traffic separation separations constraints and",
     )
 )
+_COLUMNS_AND_TYPES = ("separation", "modulo")  # a list has these along both edges too
 _FOOTNOTE_SIGN = re.compile(r"(?<=[^\s*])\s*(?:[*†‡]+|[⁰¹²³⁴-⁹]+\)?|\[\w\]|\(\w\))$")
+_COUNT_OF_CHANNELS = re.compile(r"(?:no\.?|num|number|#)[ _]*(?:of)?[ _]*(?:channels|frequencies)")
 _STATED_UNIT = re.compile(r"(?:[(\[]|\bin\s)\s*([^\W\d_]+)", re.IGNORECASE)
 _ABOUT_ENTRIES = re.compile("separat|distance|spacing|gap|value|interfer|unit", re.IGNORECASE)
 
@@ -40,6 +43,8 @@ def margin(word: str) -> str | None:
     name = unicodedata.normalize("NFKC", without_footnote(word[:100])).lower()
     parts = re.findall(r"[^\W_]+|∑", re.sub(r"\(.*?\)", " ", name))
     kinds = {_MARGIN_OF.get(part) for part in parts if part not in _FILLERS}
+    if not kinds and _COUNT_OF_CHANNELS.fullmatch(name):
+        return DEMAND
     if None in kinds or not kinds:
         return None
     return DEMAND if DEMAND in kinds else TOTALS if TOTALS in kinds else NOTES
@@ -53,14 +58,14 @@ def without_footnote(word: str) -> str:
 def is_entry(word: str) -> bool:
     """Whether `word` may stand inside a matrix."""
     word = without_footnote(word)
-    if word.lower() in MARKS or word.lower() in NOTHING:
+    if word.lower() in (*MARKS, *NOTHING, *STRUCK_OUT):
         return True
     return is_number(units.split_cell(word)[0].removesuffix("%").rstrip())
 
 
 def labels_a_matrix(grid: Grid, top: int) -> bool:
     """Whether a row such as "Separation,Site A,Site B" names the rows below, and no columns."""
-    across = grid.row(top)[1:]
+    across = [word for word in grid.row(top)[1:] if word.lower() not in _COLUMNS_AND_TYPES]
     down = grid[top + 1 : top + 1 + len(across)].column(0).texts()
     return len(set(across) & set(down)) > 1
 
@@ -77,6 +82,8 @@ def stated_unit(corner: str, captions: list[str]) -> str:
                 text is corner or unit.quantity == units.FREQUENCY or _ABOUT_ENTRIES.search(text)
             ):
                 return str(word)
+    if corner.lower() in ("km", "miles", "metres", "meters"):
+        return corner
     unit = units.in_header(re.sub(r"\d\s*[^\W\d_]+", " ", corner))
     if unit and unit.quantity == units.LEVEL:
         return "dBm" if "dbm" in corner.lower() else unit.name

@@ -13,7 +13,8 @@ from fapcore._errors import InputError
 from fapcore._files.source import FileError, Source, located
 from fapcore._model.frames import is_frame
 from fapcore._model.labels import Label
-from fapcore._tables.grid import END, Grid, tidy
+from fapcore._tables.grid import Grid
+from fapcore._tables.words import END, tidy
 
 _FORMS = "a data frame, a list of dicts, a dict of columns or the path of a file"
 _MISSING = ("NAType", "NaTType", "MaskedConstant")  # of pandas and NumPy

@@ -64,6 +64,7 @@ def in_header(header: str) -> Unit | None:
     """
     header = rejoined(unicodedata.normalize("NFKC", header[:_LONGEST]))
     header = re.sub(r"(?i)co[\s_-]?channel|adj(?:acent)?[\s_.-]*channel", " ", header)
+    header = re.sub(r"\bmW\b", " ", header)  # which is not metres
     spaced = re.sub(r"(?i)[kmg]hz(?![a-z])", r" \g<0>", header)
     words = _LETTERS.findall(" ".join([*_BRACKETS.findall(header), spaced]))
     words += _LETTERS.findall(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))[1:]

@@ -79,7 +79,7 @@ SECOND_LINK = Term(
     keys="b 2 j v two second 2nd to target tgt dst dest destination neighbour neighbours neighbor "
     "neighbors neighbouring neighboring nbr ncell adjacent adj other peer partner interferer "
     "interfering aggressor unwanted conflicting conflicts rx receiver right nach nachbar voisin "
-    "interferes related remote secondary",
+    "heard interferes related remote secondary",
     company=_THINGS + " with",
     weak="victim affected",
     quantities=_LABELS,
@@ -136,12 +136,14 @@ STEP = Term(
 )
 AVAILABLE = Term(
     aliases="use use? ok ok?",
-    keys="availability available avail usable useable allowed permitted free enabled",
+    keys="availability available avail usable useable allowed permitted free enabled licensed",
     company="use y n yes",
     weak="status state",
 )
 BLOCKED = Term(
-    keys="blocked barred excluded forbidden prohibited unavailable reserved taboo",
+    aliases="notavailable notallowed notusable donotuse",
+    keys="blocked barred excluded forbidden prohibited unavailable reserved taboo occupied "
+    "withdrawn unusable disabled",
     company="y n yes",
 )
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fapcore._formats.constraints.hardness import stated_hardness
 from fapcore._formats.constraints.types import CELLS_OF, NO_KIND, TYPES, TYPES_LISTED, row_type
 from fapcore._model.labels import Label
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 from fapcore._tables import vocabulary
-from fapcore._tables.answers import NO, YES
 from fapcore._tables.grid import interleave
 from fapcore._tables.headed import Headed
 from fapcore._tables.labels import (
@@ -26,8 +26,6 @@ from fapcore._tables.measures import separations
 from fapcore._tables.vocabulary import Fit
 
 ENDS = ("link_a", "link_b", "link_c", "victim")
-_HARD = ("hard", "h", "mandatory", "required", "must", "strict")
-_SOFT = ("soft", "s", "optional", "preferred", "desirable")
 _COLUMNS_OF = {  # that mean something only in a table with such rows
     ("2tx", "3tx"): ("victim",),
     ("modulo",): ("modulo",),
@@ -52,6 +50,7 @@ class Rows:
 
     def __init__(self, table: Headed, in_network: bool = False) -> None:
         _settle_columns(table)
+        said = stated_hardness(table)
         self.table, self.line, self.in_network = table, table.rows.line, in_network
         self.type, self.kind, self.multiple = _types(table)
         for types, names in _COLUMNS_OF.items():
@@ -63,7 +62,7 @@ class Rows:
             cells[name].note_marks()
         self._refuse_stray_cells()
         self.weighted = cells["weight"].given
-        self.hard = self._hardness()
+        self.hard = self._hardness(*said)
         self.listing = self.of("fixed", "present", "allowed", "blocked")  # they have a frequency
         self.on_gaps = ~self.listing & ~self.of("link", "modulo", "channel-pair")
         is_product = self.of("2tx", "3tx")
@@ -108,19 +107,7 @@ class Rows:
                 message = f"this type of row takes no {name}, but has {{}}; check the type column"
                 column.refuse(column.given & self.of(*unused), message)
 
-    def _hardness(self) -> Array:
-        yes, no = self.cells["type"].among("hard"), self.cells["type"].among("soft")
-        for name, (if_hard, if_soft) in {"hard": (YES, NO), "soft": (NO, YES)}.items():
-            column = self.cells[name]
-            if self.table.title(name).lower().startswith("soft") and name == "hard":
-                if_hard = if_soft = ()  # under "Soft/Hard", yes could be either
-            says_hard, says_soft = column.among(*if_hard, *_HARD), column.among(*if_soft, *_SOFT)
-            advice = "write yes or no" if if_hard else "write hard or soft"
-            column.refuse(
-                column.given & ~says_hard & ~says_soft, f"the {name} column holds {{}}; {advice}"
-            )
-            yes, no = yes | says_hard, no | says_soft
-            column.refuse(yes & no, "{} makes the row both hard and soft; correct it")
+    def _hardness(self, yes: Array, no: Array) -> Array:
         self.cells["type"].refuse(
             self.of("fixed") & (no | (self.weighted & ~yes)),
             "a link of type {} cannot move at a price; use the type 'present' for that",
@@ -180,11 +167,7 @@ def _settle_columns(table: Headed) -> None:
     """Let the cells decide what the headers leave open."""
     if "type" not in table.places and table.fits.get("frequency", Fit.OWN) > Fit.OWN:
         table.leave("frequency")  # no row could use it
-    for place in table.unread() if "hard" not in table.places else ():
-        said = {word.lower() for word in table.rows.column(place).distinct[1] if word}
-        if said and said <= {"hard", "soft", "mandatory", "optional"}:
-            table.places["hard"] = place
-            break
+    table.drop_signs("separation", ">=", "≥")
     title, is_told = table.title("separation"), table.fits.get("separation") == Fit.TOLD
     is_bare = all(word[-1:].isdigit() for word in table["separation"].distinct[1] if word)
     if is_bare and not is_told and vocabulary.may_be_a_length(title):

@@ -24,8 +24,8 @@ from fapcore._model.domains import restricted_links
 from fapcore._model.duplicates import count_once
 from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.ticks import Array, distinct, to_ticks
-from fapcore._tables.grid import tidy
 from fapcore._tables.sheets import write_table
+from fapcore._tables.words import tidy
 
 _Rows = dict[str, Array]  # a run of rows, by column
 

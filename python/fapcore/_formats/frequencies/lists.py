@@ -8,6 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from fapcore._files.source import Source, naming, suffix_of
+from fapcore._formats.frequencies.bare import (
+    are_ranges,
+    ranges_in_rows,
+    rows_of_numbers,
+    warn_if_numbered,
+)
 from fapcore._formats.frequencies.columns import unit_header
 from fapcore._model.assemble import as_frequencies
 from fapcore._model.spectrum import LEAST_SPACING, draw_frequencies
@@ -36,7 +42,9 @@ DRAW_SEED = 1998
 LAYOUT = Layout(
     "frequencies",
     {
-        "frequency": vocabulary.FREQUENCY,
+        "frequency": replace(
+            vocabulary.FREQUENCY, last=f"{vocabulary.FREQUENCY.last} range ranges"
+        ),
         "from": vocabulary.LOWEST,
         "to": vocabulary.HIGHEST,
         "step": vocabulary.STEP,
@@ -48,12 +56,12 @@ LAYOUT = Layout(
 
 _FREE = (
     *("available", "free", "ok", "usable", "allowed", "permitted", "clear", "open", "vacant"),
-    *("unused", "enabled"),
+    *("unused", "enabled", "on", "active", "licensed"),
 )
 _TAKEN = (
     *("unavailable", "not available", "blocked", "barred", "reserved", "excluded", "forbidden"),
     *("prohibited", "not allowed", "occupied", "busy", "taken", "withdrawn", "do not use"),
-    *("in use", "used", "unusable", "disabled"),
+    *("in use", "used", "unusable", "disabled", "off", "inactive", "closed"),
 )
 # The spaces inside "470 MHz" and "470 - 471", which do not part two frequencies.
 _INNER_SPACE = re.compile(r"(?i) (?=[kmg]?hz\b)| (?=[-\u2013:] )|(?<= [-\u2013:]) ")
@@ -74,12 +82,15 @@ def read_list(source: Source, columns: object = None, known: Listed | None = Non
             raise source.error("there are no frequencies; list one a line")
         if len(words) == 1 and len(line := _one_line(words)) > 1:
             return _from_one_line(line, known, has_commas="," in "".join(words.row(0)))
+        if (rows := rows_of_numbers(source)) is not None:
+            return listed(ranges_in_rows(rows), known)
         table = split_table(source, layout.is_header, 1)
         top = layout.find(table)
         if top is not None and len(table.row(top)) > 1 and _has_columns(table, top):
             return read_grid(table, columns, known)
         if top is None:
             layout.refuse_unknown_header(split_table(source, layout.is_header, 2))
+        warn_if_numbered(source)
         # One frequency a line: a comma is then part of the number.
         text = re.sub(r"(?m)(?<![,;\t ])[,;\t ]+$", "", without_comments(source.text))
         return read_grid(split(replace(source, text=text), "\x1f"), columns, known)
@@ -90,6 +101,8 @@ def read_grid(grid: Grid, columns: object = None, known: Listed | None = None) -
     layout = LAYOUT.told(columns)
     if table := layout.read(grid):
         return _from_table(table, known)
+    if len(grid) > 1 and are_ranges(grid):
+        return listed(ranges_in_rows(grid), known)
     if len(grid) == 1:
         cells = grid.filled()[2]
     else:
@@ -181,6 +194,8 @@ def _from_table(table: Headed, known: Listed | None) -> Listed:
 
 def _ranges(table: Headed) -> tuple[Ranges, Array]:
     """What each row lists, and the row of each entry."""
+    if table.fits.get("frequency") == Fit.LAST and "from" in table.places:
+        table.leave("frequency")  # "Range" is then the range's name
     single, header = table.with_units("frequency"), unit_header(table.title("frequency"))
     # Beside a frequency, "from" and "to" are the edges of its channel.
     is_channel = table.fits.get("frequency") == Fit.WEAK
@@ -219,8 +234,10 @@ def _usable(table: Headed, filled: Array) -> Array:
     for name, (for_use, against) in {"available": (YES, NO), "blocked": (NO, YES)}.items():
         cells, title = table[name][filled], table.title(name)
         free, taken = cells.among(*for_use, *_FREE), cells.among(*against, *_TAKEN)
-        is_status = table.fits.get(name) == Fit.WEAK
-        if not cells.given.any() or (is_status and not (free | taken).any()):
+        # A status, or a column such as "Licensed", may be about something else.
+        is_open = table.fits.get(name, Fit.OWN) > Fit.ALIAS
+        is_telling = ((free | taken) & ~cells.among("active")).any()
+        if not cells.given.any() or (is_open and not is_telling):
             table.leave(name)
             continue
         advice = f'write yes or no, or give --columns "ignore={title}"'

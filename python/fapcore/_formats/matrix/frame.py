@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fapcore._formats.matrix.margins import with_labels_first, without_row_of_units
 from fapcore._model.ticks import Array
+from fapcore._tables.captions import texts_of, warn_of_rows
 from fapcore._tables.grid import Column, Grid, quote
 from fapcore._tables.matrix_words import DEMAND, TOTALS, is_entry, margin, without_footnote
 from fapcore._tables.numbers import is_number, readings
@@ -17,6 +19,11 @@ _SAMPLE = 20  # cells of a row or column that are enough to tell what it holds
 _CUT_SHORT = (
     "a matrix of {0} rows needs {0} values in each, so it may be cut short; "
     "a list of constraints needs a header with link_a, link_b and separation"
+)
+_UNKNOWN_HEADER = (
+    "a matrix has the same labels down its first column as along its top, and a list needs a "
+    "header with link_a, link_b and separation, or with link, interferer and co; rename the "
+    'columns, or name them with --columns "NAME=HEADER"'
 )
 
 
@@ -60,8 +67,12 @@ def is_matrix(grid: Grid, only_labelled: bool = False) -> bool:
 
 def find_frame(grid: Grid) -> Frame:
     """The matrix in `grid`. Warnings name the rows and columns that are left out."""
+    grid, unit = without_row_of_units(grid)
+    if _header_row(grid) is None:
+        grid = with_labels_first(grid)
     top = _header_row(grid)
-    return _plain_frame(grid) if top is None else _labelled_frame(grid, top)
+    frame = _plain_frame(grid) if top is None else _labelled_frame(grid, top)
+    return replace(frame, captions=[f"values in {unit}", *frame.captions]) if unit else frame
 
 
 def _plain_frame(grid: Grid) -> Frame:
@@ -73,8 +84,10 @@ def _plain_frame(grid: Grid) -> Frame:
     size = len(rows)
     if not size:
         raise rows.error("there are no rows of numbers; export the matrix again")
+    if len(rows.row(0)) > 1 and not any(map(is_entry, rows.row(0))):
+        rows[:1].refuse(np.ones(1, bool), _UNKNOWN_HEADER)
     below = grid[grid.line > rows.line[-1]]
-    _warn_of_rows(below)
+    warn_of_rows(below)
     wrong = rows.filled_width() > size
     if rows.sheet is None and not _is_triangle(rows):
         wrong |= rows.width < size
@@ -82,7 +95,7 @@ def _plain_frame(grid: Grid) -> Frame:
     a, b, cells = rows.filled()
     if _is_pushed_left(rows, 0):
         b = b + a
-    return Frame(labels, rows, a, b, cells, _texts(titles) + _texts(below))
+    return Frame(labels, rows, a, b, cells, texts_of(titles) + texts_of(below))
 
 
 def _has_empty_diagonal(rows: Grid) -> bool:
@@ -203,11 +216,11 @@ def _labelled_frame(grid: Grid, top: int) -> Frame:
         demand_row = body[np.full(len(rows), is_demand.argmax())]
         demand = demand_row.column(columns[np.argsort(link_at[columns])])
         is_link[is_demand.argmax()] = True
-    _warn_of_rows(grid[np.isin(grid.line, [*body.line[~is_link], *footnotes.line])])
+    warn_of_rows(grid[np.isin(grid.line, [*body.line[~is_link], *footnotes.line])])
 
     a, column, cells = rows.filled(1)
     b = link_at[1 + column + (a if _is_pushed_left(rows, 1) else 0)]
-    captions = _texts(grid[:top]) + _texts(footnotes)
+    captions = texts_of(grid[:top]) + texts_of(footnotes)
     return Frame(labels, rows, a[b >= 0], b[b >= 0], cells[b >= 0], captions, header[0], demand)
 
 
@@ -281,14 +294,3 @@ def _other_columns(top: Grid, header: list[str], rows: Grid, link_at: Array) -> 
         subject = "column {} is" if len(unread) == 1 else "columns {} are"
         top.source.warn(f"the {subject.format(', '.join(unread))} not read")
     return demand_at
-
-
-def _texts(rows: Grid) -> list[str]:
-    return [" ".join(filter(None, rows.row(row))) for row in range(len(rows))]
-
-
-def _warn_of_rows(rows: Grid) -> None:
-    if len(rows):
-        subject = "row {} is" if len(rows) == 1 else "rows {} are"
-        named = subject.format(", ".join(map(quote, _texts(rows[:_SAMPLE]))))
-        rows.source.warn(f"the {named} taken for totals or notes, and not read")

@@ -25,7 +25,14 @@ from fapcore._model.spectrum import channel_width
 from fapcore._model.ticks import MAX_TICKS, Array
 from fapcore._tables import levels, measures, units
 from fapcore._tables.grid import Column, Grid, quote
-from fapcore._tables.matrix_words import CROSSES, MARKS, NOTHING, stated_unit, without_footnote
+from fapcore._tables.matrix_words import (
+    CROSSES,
+    MARKS,
+    NOTHING,
+    STRUCK_OUT,
+    stated_unit,
+    without_footnote,
+)
 from fapcore._tables.sheets import unguarded
 
 _OPTIONS = ("channels", "frequencies", "sheet", "values", "marks")
@@ -84,6 +91,7 @@ def _values(frame: Frame, marks: float | None, convert: Callable[[Column], Array
     cells = frame.cells
     is_mark = cells.among(*MARKS)
     stated = ~is_mark & ~cells.among(*NOTHING)
+    stated &= ~cells.among(*STRUCK_OUT) | (frame.a != frame.b)
     marked = is_mark & (frame.a != frame.b)
     if marks:
         typed = f"{round(marks * 10**9)}e-9"  # reads the same under either decimal mark

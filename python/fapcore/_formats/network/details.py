@@ -11,13 +11,22 @@ from fapcore._formats.network.links import Cells
 from fapcore._model.instance import Details
 from fapcore._model.ticks import Array
 from fapcore._tables import units
+from fapcore._tables.answers import NO
 from fapcore._tables.headed import Headed
-from fapcore._tables.headers import keyword
 from fapcore._tables.labels import as_given
 from fapcore._tables.measures import add_note, separations
+from fapcore._tables.vocabulary import keyword, words_of
 
 PRESENT = "present frequency"
 _NEAR_HEADER = 0.8  # the likeness at which a header may be a misspelt column's
+_SWITCHES = ("active", "enabled", "include", "included", "inservice", "onair")
+_HINTS = {  # words that suggest that a column was meant to count
+    "fixed": "fixed locked frozen movable",
+    "demand": "demand carriers trx trxs",
+    "lat": "lat latitude",
+    "lon": "lon longitude",
+    "priority": "priority",
+}
 
 
 def read_widths(cells: Cells, domains: list[Array] | None) -> Array:
@@ -37,7 +46,17 @@ def carry_columns(table: Headed) -> None:
     absent = [name for name in table.names if name not in table.places]
     for place in table.unread():
         title = table.header[place] if place < len(table.header) else ""
-        for name in difflib.get_close_matches(keyword(title), absent, 1, _NEAR_HEADER):
+        words = words_of(title)
+        near = difflib.get_close_matches(keyword(title), absent, 1, _NEAR_HEADER)
+        near += [name for name in absent if words & set(_HINTS.get(name, "").split())]
+        if words & {"frequency", "frequencies", "freq", "channels"} and title != PRESENT:
+            near.append("frequencies")
+        if keyword(title) in _SWITCHES and table.said_at(place) & set(NO):
+            table.rows.source.warn(
+                f"the column {title!r} is only carried along, and every link gets a frequency; to "
+                "leave one out, remove its row or give it a demand of 0"
+            )
+        for name in near[:1]:
             if table.fits.get(name) is None:
                 table.rows.source.warn(
                     f"the column {title!r} is only carried along; if it is the {name}, rename it"

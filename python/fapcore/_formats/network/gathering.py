@@ -25,6 +25,7 @@ Opener = Callable[[Any], Source]
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _SUFFIXES = (*_TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".ods")
+_SURE_PAIR = ("links", "rules")  # with sheets of these headers, a workbook is a network
 _NEAR_NAME = 0.8  # the likeness at which a file's name may be a misspelt table's
 
 
@@ -160,12 +161,15 @@ def from_memory(tables: Mapping[str, Any], options: Options) -> Gathered:
 
 
 def is_network_book(source: Source, options: Options) -> bool:
-    """Whether a sheet has both the name and the header of a table other than constraints."""
-    for name in TABLE_OPTIONS if options.sheet is None else ():
+    """Whether the sheets' names and headers show a table other than constraints."""
+    if options.sheet is not None:
+        return False
+    for name in TABLE_OPTIONS:
         sheet = workbook.named_sheet(source, NAMES[name] if name != "links" else (name,))
         if sheet is not None and _has_header(workbook.look_at(source, sheet), name, options):
             return True
-    return False
+    sheets = workbook.sheet_names(source)
+    return len(sheets) > 1 and all(_only_sheet(source, sheets, n, options) for n in _SURE_PAIR)
 
 
 def from_workbook(source: Source, options: Options, opened: Opener) -> Gathered:
@@ -174,9 +178,10 @@ def from_workbook(source: Source, options: Options, opened: Opener) -> Gathered:
     named = {name: workbook.named_sheet(source, (name,)) for name in NAMES}
     named = {name: named[name] or workbook.named_sheet(source, NAMES[name]) for name in NAMES}
     spare = [sheet for sheet in workbook.sheet_names(source) if sheet not in named.values()]
-    if named["links"] is None:
-        likely = [s for s in spare if _has_header(workbook.look_at(source, s), "links", options)]
-        named["links"] = likely[0] if len(likely) == 1 else None
+    # Beside sheets that have the tables' names, one such as "old rules" is not meant to count.
+    is_unnamed = not any(named[name] for name in TABLE_OPTIONS)
+    for name in TABLE_OPTIONS if is_unnamed else ("links",):
+        named[name] = named[name] or _only_sheet(source, spare, name, options)
     for name, sheet in named.items():
         if sheet is None or gathered.is_given(name) or not len(workbook.look_at(source, sheet)):
             continue
@@ -185,6 +190,12 @@ def from_workbook(source: Source, options: Options, opened: Opener) -> Gathered:
         else:
             gathered.grids[name] = workbook.read_sheet(source, sheet)
     return gathered
+
+
+def _only_sheet(source: Source, sheets: list[str], name: str, options: Options) -> str | None:
+    """The one of `sheets` that has the header of the table `name`."""
+    likely = [s for s in sheets if _has_header(workbook.look_at(source, s), name, options)]
+    return likely[0] if len(likely) == 1 else None
 
 
 def _has_header(grid: Grid, name: str, options: Options) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from numbers import Integral
 from typing import Any
 
@@ -21,6 +22,14 @@ def graph_tables(graph: Any, separation: str | None, weight: str | None) -> dict
         "link_a": [_label(a) for a, _, _ in edges],
         "link_b": [_label(b) for _, b, _ in edges],
     }
+    if unread := {
+        str(key) for *_, data in edges for key in data if key not in (separation, weight)
+    }:
+        warnings.warn(
+            f"the edges' attributes {', '.join(map(repr, sorted(unread)))} are ignored; name the "
+            "one that counts as the separation or the weight argument",
+            stacklevel=3,
+        )
     if any(weight in attributes for *_, attributes in edges):
         pairs["weight"] = [attributes.get(weight) for *_, attributes in edges]
     if not any(separation in attributes for *_, attributes in edges):

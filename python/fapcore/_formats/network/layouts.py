@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from fapcore._formats.constraints.layout import LAYOUT, MODULO
@@ -30,7 +31,7 @@ _FREQUENCIES = "frequency frequencies freq freqs channel channels"
 _COORDINATE = "coordinate coordinates coord pos position site tx gps wgs 84 decimal dd dms utm"
 
 _SITE = Term(
-    aliases="sitename siteid enodeb gnodeb enodebid gnodebid cosite",
+    aliases="sitename siteid enodeb gnodeb enodebid gnodebid cosite bts btsid btsname",
     keys="site location tower mast venue stage room platform vehicle standort emplacement sitio",
     company="base tx",
 )
@@ -49,7 +50,8 @@ _OWN_FREQUENCIES = Term(
     company=f"{_FREQUENCIES} range ranges list own",
     quantities=_SPECTRAL,
 )
-_LEVEL = "level value cost weight penalty interference probability channel"
+_NUMBERED_NEIGHBOUR = re.compile(r"(?i)(?:neighbou?r|nbr|ncell)[ _#]*\d+")
+_LEVEL = "level value cost weight penalty interference probability prob channel traffic erl area"
 
 
 class TableLayout(Layout):
@@ -66,7 +68,9 @@ class TableLayout(Layout):
                 break
             if self.is_header(row):
                 fits = [how for how, _ in self.matches(row).values()]
-                merits[top] = len(fits), -sum(fits)
+                # Labels such as "A,B" may fit better than the "Cell,Neighbour" above them.
+                is_plain = len(fits) > 1 and Fit.LOOSE not in fits
+                merits[top] = len(fits), 0 if is_plain else -1 - sum(fits)
         return max(merits, key=merits.__getitem__, default=None)
 
 
@@ -95,12 +99,17 @@ LINKS = TableLayout(
             quantities=_SPECTRAL,
         ),
         "frequencies": _OWN_FREQUENCIES,
-        "frequency": replace(vocabulary.FREQUENCY, aliases="freq f mhz khz ghz hz outputfrequency"),
+        "frequency": replace(
+            vocabulary.FREQUENCY,
+            aliases="freq f mhz khz ghz hz outputfrequency",
+            company=f"{vocabulary.FREQUENCY.company} existing initial original",
+        ),
         "fixed": Term(
             aliases="fixed? locked?", keys="fixed locked frozen pinned fest", company="y n flag"
         ),
         "price": Term(
-            aliases="changecost retunecost retuningcost costofchange costtochange movecost",
+            aliases="changecost retunecost retuningcost costofchange costtochange movecost "
+            "costtomove costtoretune changepenalty",
             keys="price",
             company="change retune retuning move to",
         ),
@@ -125,6 +134,7 @@ RULES = TableLayout(
         "modulo": MODULO,
         "weight": vocabulary.WEIGHT,
         "hard": vocabulary.HARD,
+        "soft": vocabulary.SOFT,
         "falloff": Term(aliases="exponent decay pathlossexponent falloffexponent"),
         "links": Term(aliases="members"),
     },
@@ -137,11 +147,11 @@ INTERFERENCE = TableLayout(
         "interferer": replace(vocabulary.SECOND_LINK, aliases="linkb link2 to target heard"),
         "adj": Term(
             aliases="adjacent adjacentchannel adjchannel aci c/a ca",
-            keys="aci adj",
-            company=f"{_LEVEL} adjacent",
+            keys="aci adj adjacent",
+            company=f"{_LEVEL} rssi signal",
         ),
         "co": Term(
-            aliases="cochannel cci dbm",
+            aliases="cochannel cci dbm rxpower receivedpower rxlevel",
             keys="co cci cochannel interference rssi rsrp rxlev signal level",
             company=f"{_LEVEL} strength received power",
             weak="weight cost penalty value power",
@@ -178,6 +188,12 @@ LAYOUTS = {
 }
 
 
+def is_wide_list(header: list[str]) -> bool:
+    """Whether a cell's neighbours stand side by side, as in "Cell,Neighbour 1,Neighbour 2"."""
+    numbered = [bool(_NUMBERED_NEIGHBOUR.fullmatch(title)) for title in header]
+    return len(header) > 2 and not numbered[0] and all(numbered[1:])
+
+
 def table_kind(header: list[str], columns: object, is_expected: bool = False) -> str | None:
     """The table other than constraints that surely has this header.
 
@@ -191,10 +207,14 @@ def table_kind(header: list[str], columns: object, is_expected: bool = False) ->
     sure = {name: {c: f for c, f in fits.items() if f != Fit.LOOSE} for name, fits in sure.items()}
     if LAYOUT.told(columns).is_header(header) or any(map(is_number, titles)):
         return None
+    if is_wide_list(header):
+        return "neighbours"
     links, measured = sure["links"], sure["interference"]
+    if measured.get("interferer") == Fit.TOLD and INTERFERENCE.told(columns).is_header(header):
+        return "interference"
     is_placed = links.keys() >= {"lat", "lon"} or links.keys() >= {"x", "y"}
     if sure["neighbours"].keys() >= {"link_a", "link_b"} and not is_placed:
-        if len(sure["neighbours"]) == len(titles) and min(map(len, titles)) > 1:
+        if len(sure["neighbours"]) == len(titles) and (is_expected or min(map(len, titles)) > 1):
             return "neighbours"
         is_measured = "adj" in measured or measured.get("co", Fit.WEAK) < Fit.WEAK
         if is_measured and measured.keys() >= {"link", "interferer"}:

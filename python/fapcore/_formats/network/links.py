@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import difflib
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,22 +10,21 @@ from typing import Any
 
 import numpy as np
 
+from fapcore._formats.network.link_columns import settle_columns
 from fapcore._formats.network.places import Places, read_places
 from fapcore._model.carriers import first_carriers
 from fapcore._model.labels import Label
 from fapcore._model.limits import LIMITS, check_size
 from fapcore._model.ticks import Array
-from fapcore._tables import coordinates
 from fapcore._tables.grid import Column, quote
 from fapcore._tables.headed import Headed
-from fapcore._tables.headers import keyword
 from fapcore._tables.labels import as_given, warn_of_lookalikes
 from fapcore._tables.matrix_words import TOTALS, margin
-from fapcore._tables.numbers import is_number
-from fapcore._tables.vocabulary import Fit
 
 _MOST_COMPARED = 20_000  # names that are searched for one like a misspelt name
-_SAMPLE = 20  # cells that tell what a column holds
+_EVERY_GROUP = ("*", "all", "any")
+_NO_GROUPS = 'give the links a group column, or name it with --columns "group=HEADER"'
+_MOST_LISTED = 20  # groups that a message lists
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ class Cells:
         check_size("links", int(self.demand.sum()))
 
     def _read(self, table: Headed) -> None:
-        _settle_columns(table)
+        settle_columns(table)
         words = table["link"].distinct_labels()
         warn_of_lookalikes(table.rows, words)
         self.names = as_given(table.rows, words)
@@ -135,11 +133,11 @@ class Cells:
     def in_group(self, cell: Column) -> Array:
         """Which cells are in the group that a column of one cell names; all, if it is empty."""
         (name,), known = cell.texts(), self.groups.names
-        if not name:
+        if not name or (name.lower() in _EVERY_GROUP and name not in known):
             return np.ones(len(self), bool)
         if name not in known:
-            listed = ", ".join(map(quote, known[:_SAMPLE]))
-            advice = f"the links table has {listed}" if known else "give the links a group column"
+            listed = ", ".join(map(quote, known[:_MOST_LISTED]))
+            advice = f"the links table has {listed}" if known else _NO_GROUPS
             cell.refuse(cell.given, f"unknown group {{}}; {hint(name, known)}{advice}")
         return np.asarray(self.groups.of == known.index(name))
 
@@ -153,30 +151,3 @@ def hint(word: str, known: list[str]) -> str:
     near = [name for name in known if name.casefold() == word.casefold()]
     near = near or difflib.get_close_matches(word, known[:_MOST_COMPARED], 1, 0.75)
     return f"is it {quote(near[0])}? Otherwise, ".replace("{}", "{ }") if near else ""
-
-
-def _settle_columns(table: Headed) -> None:
-    """Let the cells decide what the headers leave open."""
-    places = table.places
-
-    def sample(name: str) -> list[str]:
-        return table[name][table[name].given][:_SAMPLE].texts()
-
-    if not any(re.search(r"\d\D+\d", word) for word in sample("position")):
-        table.leave("position")  # it holds words, such as "yes" under "GPS"
-    if "position" not in places and sample("site") and all(map(_is_position, sample("site"))):
-        places["position"] = places.pop("site")
-    if "link" not in places and "site" in places:
-        places["link"] = places["site"]
-    if keyword(table.title("frequency")) == "channels" and table.fits["frequency"] != Fit.TOLD:
-        if all(map(is_number, sample("frequency"))):
-            title = table.title("frequency")
-            raise table.rows.error(
-                f"the column {title!r} may count carriers or name channels; rename it demand, "
-                f'frequencies or frequency, or say which with --columns "demand={title}"'
-            )
-        places.setdefault("frequencies", places.pop("frequency"))
-
-
-def _is_position(word: str) -> bool:
-    return any(sign in word for sign in ".°") and coordinates.halves(word) is not None

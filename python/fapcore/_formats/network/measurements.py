@@ -59,7 +59,9 @@ def _costs(table: Headed, name: str, into: Collected) -> Array:
             f"the {name} value {{}} is negative; if it is a level, end its header in (dBm)",
         )
         costs[stated] = levels.plain_costs(cells[stated], f"{name} value")
-        costs /= 100 if "%" in title and "%" not in "".join(cells.distinct[1]) else 1
+        if "%" in title and "%" not in "".join(cells.distinct[1]):
+            costs /= 100
+            add_note(cells.grid.source, "converted", f"{name} from per cent to shares")
     return costs
 
 

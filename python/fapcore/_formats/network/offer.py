@@ -12,6 +12,7 @@ from fapcore._formats.frequencies.columns import read_frequencies
 from fapcore._formats.frequencies.lists import read_grid
 from fapcore._formats.frequencies.offered import offered, offered_in_file
 from fapcore._formats.network.gathering import Gathered
+from fapcore._formats.network.link_columns import FIXED, FREE
 from fapcore._formats.network.links import Cells
 from fapcore._model.carriers import spread
 from fapcore._model.domains import DomainError, link_domains, without
@@ -23,7 +24,8 @@ from fapcore._tables.headed import Headed
 from fapcore._tables.measures import add_note
 from fapcore._tables.ranges import parts_of, split_lists
 
-_FIXED = (*YES, "fixed", "locked")
+_FIXED = (*YES, *FIXED)
+_NAME_IT = 'give it one, or name their column with --columns "frequency=HEADER"'
 
 
 @dataclass
@@ -159,9 +161,11 @@ def _present(table: Headed, cells: Cells, any_offered: bool) -> PresentFrequenci
     """The links that are fixed, or that move at a price. A cell lists its carriers' in order."""
     marks, prices, column = table["fixed"], table["price"], table.with_units("frequency")
     is_fixed = marks.among(*_FIXED)
-    is_known = is_fixed | marks.among(*NO, "", "free")
+    is_known = is_fixed | marks.among(*NO, *FREE, "")
     marks.refuse(~is_known, "the fixed column holds {}; write yes or no")
-    marks.refuse(is_fixed & ~column.given, "the link is fixed, but on no frequency; give it one")
+    marks.refuse(is_fixed & ~column.given, "the link is fixed, but on no frequency; " + _NAME_IT)
+    if prices.given.any() and "frequency" not in table.places:
+        table.rows.source.warn(f"the prices are not used: no link is on a frequency; {_NAME_IT}")
     rows = np.flatnonzero((is_fixed | prices.given) & column.given & (cells.demand > 0))
     parts, part_row = split_lists(column[rows])
     ranges = read_frequencies(parts, table.title("frequency"), any_offered)

@@ -10,9 +10,11 @@ import numpy as np
 from fapcore._model.ticks import Array
 from fapcore._tables import coordinates, units
 from fapcore._tables.headed import Headed
+from fapcore._tables.measures import add_note
 from fapcore._tables.units import Unit
 
 EARTH_RADIUS_KM = 6371.0088
+_MOST_KM = 40_000  # once round the earth
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def read_places(table: Headed) -> Places | None:
         columns["lat"], columns["lon"] = found
     if _has_pair(table, "x", "y"):
         stated = {name: coordinates.length_unit(table[name], table.title(name)) for name in "xy"}
-        unit = stated["x"] or stated["y"]
+        unit = stated["x"] or stated["y"] or _unit_of_a_map_grid(table)
         if columns:
             table.rows.source.warn(
                 "the links have both x, y and lat, lon, and distances are measured on x and y; "
@@ -84,3 +86,13 @@ def _has_pair(table: Headed, one: str, other: str) -> bool:
             f'--columns "{lacks}=HEADER"',
         )
     return bool(table[one].given.any())
+
+
+def _unit_of_a_map_grid(table: Headed) -> Unit | None:
+    """Eastings and northings that are too large for kilometres are in metres."""
+    if "east" not in table.title("x").lower():
+        return None
+    if max(table[name].numbers(name, default=0, signed=True).max() for name in "xy") < _MOST_KM:
+        return None
+    add_note(table.rows.source, "assumed", "eastings and northings are in m")
+    return units.named("m")

@@ -9,12 +9,13 @@ from fapcore._formats.constraints.rows import ENDS, Rows
 from fapcore._formats.matrix.frame import Frame, is_matrix
 from fapcore._formats.matrix.reader import check_options, matrix_frame
 from fapcore._formats.narrowing import narrowed
-from fapcore._formats.network import measurements
+from fapcore._formats.network import measurements, neighbour_lists
 from fapcore._formats.network.collected import Collected
 from fapcore._formats.network.details import carry_columns, link_details, read_widths
 from fapcore._formats.network.expansion import Expansion
 from fapcore._formats.network.gathering import Gathered
 from fapcore._formats.network.layouts import LAYOUTS
+from fapcore._formats.network.link_columns import find_groups
 from fapcore._formats.network.links import Cells
 from fapcore._formats.network.matrices import add_matrix
 from fapcore._formats.network.offer import Offer, read_offer
@@ -34,8 +35,9 @@ from fapcore._model.labels import Label
 from fapcore._model.penalties import Kind
 from fapcore._model.product_types import PRODUCT_TYPES
 from fapcore._model.spectrum import channel_width
-from fapcore._tables.grid import interleave
+from fapcore._tables.grid import Grid, interleave
 from fapcore._tables.headed import Headed
+from fapcore._tables.headers import Layout
 from fapcore._tables.labels import as_given, warn_of_lookalikes
 from fapcore._tables.matrix_words import labels_a_matrix
 from fapcore._tables.measures import add_note
@@ -136,6 +138,8 @@ def _find_headers(gathered: Gathered) -> tuple[dict[str, Headed], dict[str, Fram
             check_options(gathered.options)
             frames[name] = matrix_frame(grid)
             continue
+        if name == "neighbours" and _take_lists(grid, layout, tables, bool(frames)):
+            continue
         if (table := layout.read(grid)) is None:
             raise layout.unknown_header(grid, 0)
         ends = [table[end] for end in _NAMING_COLUMNS if end in table.places]
@@ -147,7 +151,24 @@ def _find_headers(gathered: Gathered) -> tuple[dict[str, Headed], dict[str, Fram
             raise grid.error("there are no rows below the header; list the links")
         else:
             add_note(gathered.source, "empty tables", name)
+    if links := tables.get("links"):
+        if "neighbours" not in tables and (lists := neighbour_lists.in_links(links)):
+            tables["neighbours"] = lists.pairs()
+        if "rules" in tables:
+            find_groups(links, tables["rules"])
     return tables, frames
+
+
+def _take_lists(grid: Grid, layout: Layout, tables: dict[str, Headed], has_matrix: bool) -> bool:
+    """Add the neighbours if they are given as lists, which may also be all that names the links."""
+    known = set(tables["links"]["link"].texts()) if "links" in tables else set()
+    lists = neighbour_lists.in_grid(grid, layout, known - {""})
+    if lists is None or not any(lists.neighbours):
+        return False
+    if not has_matrix and not tables.keys() - {"rules"}:
+        tables["links"] = lists.links()
+    tables["neighbours"] = lists.pairs()
+    return True
 
 
 def _names(tables: dict[str, Headed], frames: dict[str, Frame]) -> list[Label]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from fapcore._files.source import FileError
 from fapcore._formats.constraints.families import periods
+from fapcore._formats.constraints.hardness import stated_hardness
 from fapcore._formats.network.links import Cells
 from fapcore._model.product_types import PRODUCT_TYPES
 from fapcore._model.ticks import Array
 from fapcore._tables import coordinates, units
-from fapcore._tables.answers import NO, YES
 from fapcore._tables.grid import Column, Grid
 from fapcore._tables.headed import Headed
 from fapcore._tables.headers import keyword
@@ -87,6 +87,8 @@ class Rule:
 
 def read_rules(table: Headed, cells: Cells, domains: list[Array] | None) -> list[Rule]:
     """The rules, with their amounts in the unit of `domains`, the frequencies on offer."""
+    table.drop_signs("separation", ">=", "≥")
+    table.drop_signs("within", "<")
     types = _types(table)
     among = _words(table["among"], _AMONG | {"": "all"}, "among", ", ".join(["all", *_AMONG_WORDS]))
     _refuse_stray_cells(table, types, among)
@@ -161,9 +163,8 @@ def _amounts(table: Headed, types: Array, domains: list[Array] | None) -> Array:
 
 def _weights(table: Headed) -> Array:
     """NaN for a hard rule."""
-    cells, marks = table["weight"], table["hard"]
-    says_hard, says_soft = marks.among(*YES, "hard"), marks.among(*NO, "soft")
-    marks.refuse(marks.given & ~says_hard & ~says_soft, "the hard column holds {}; write yes or no")
+    says_hard, says_soft = stated_hardness(table)
+    cells = table["weight"]
     stated = cells.given & ~cells.among("hard") & ~says_hard
     weights = np.where(says_soft, 1.0, np.nan)
     weights[stated] = cells[stated].numbers("weight")

@@ -54,6 +54,8 @@ def _columns(table: Headed) -> Columns:
 def _title(table: Headed, name: str) -> str:
     """The column's own name, unless its header says more than a unit does."""
     title = table.title(name)
+    if name in ("fixed", "hard"):
+        return name
     unit = units.in_header(title)
     if name in _OF_TEXT or not (unit or name in ("lat", "lon", "position") or "%" in title):
         return name

@@ -12,8 +12,8 @@ from fapcore._files.atomic import check_writable, save
 from fapcore._formats.network.exporting import as_tables
 from fapcore._formats.network.gathering import table_files
 from fapcore._model.instance import Columns, Instance
-from fapcore._tables.grid import tidy
 from fapcore._tables.sheets import as_delimited, sheets_bytes
+from fapcore._tables.words import tidy
 
 
 def write_workbook(problem: Instance, path: Path) -> None:

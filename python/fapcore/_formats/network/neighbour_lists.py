@@ -1,0 +1,124 @@
+"""Neighbours in other shapes than a pair a row: listed in a cell, side by side, or as a matrix."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fapcore._formats.matrix.frame import find_frame
+from fapcore._formats.network.layouts import LINKS, NEIGHBOURS, is_wide_list
+from fapcore._model.ticks import Array
+from fapcore._tables.grid import Grid
+from fapcore._tables.headed import Headed
+from fapcore._tables.headers import Layout
+from fapcore._tables.matrix_words import MARKS, NOTHING, labels_a_matrix
+from fapcore._tables.split import BLANKS, find_row
+from fapcore._tables.vocabulary import Fit, keyword
+from fapcore._tables.words import END
+
+_LISTS = ("neighbours", "neighbors", "neighbourlist", "neighborlist", "neighbourcells")
+_PARTING = re.compile(r"\s*[,;|\n]\s*")
+
+
+class Lists(NamedTuple):
+    """For each of some `rows`, a cell's name and its neighbours', of which there may be none."""
+
+    rows: Grid
+    names: list[str]
+    neighbours: list[list[str]]
+
+    def pairs(self) -> Headed:
+        """The neighbours table, with each pair on the line that it came from."""
+        lines = np.repeat(self.rows.line, [len(listed) for listed in self.neighbours])
+        by_name = zip(self.names, self.neighbours, strict=True)
+        pairs = [(name, other) for name, listed in by_name for other in listed]
+        return self._table(NEIGHBOURS, pairs, lines)
+
+    def links(self) -> Headed:
+        """A links table of all the names."""
+        lines: dict[str, int] = {}
+        for name, listed, line in zip(self.names, self.neighbours, self.rows.line, strict=True):
+            lines.update((word, line) for word in (name, *listed) if word not in lines)
+        return self._table(LINKS, [(name,) for name in lines], np.array([*lines.values()]))
+
+    def _table(self, layout: Layout, rows: Sequence[tuple[str, ...]], lines: Array) -> Headed:
+        header, words = list(layout.required[0]), [word for row in rows for word in (*row, END)]
+        grid = Grid.gather(self.rows.source, [words], self.rows.delimiter, self.rows.sheet)
+        places = {name: place for place, name in enumerate(header)}
+        fits = dict.fromkeys(header, Fit.OWN)
+        return Headed(tuple(layout.names), replace(grid, line=lines), header, places, fits, set())
+
+
+def in_grid(grid: Grid, layout: Layout, known: set[str]) -> Lists | None:
+    """The lists in a neighbours table; None if it has a pair a row. `known` are links' names."""
+    top = find_row(grid, is_wide_list)
+    if top is not None:
+        rows = grid[top + 1 :]
+        beside = [list(filter(None, rows.row(row)[1:])) for row in range(len(rows))]
+        return Lists(rows, _names(rows), beside)
+    if len(grid.row(0)) > 2 and labels_a_matrix(grid, 0):
+        return _in_matrix(grid)
+    top = layout.find(grid)
+    if top is None or len(grid.row(top)) != 2 or layout.matches(grid.row(top))["link_a"][1] != [0]:
+        return None
+    rows, is_plural = grid[top + 1 :], keyword(grid.row(top)[1]) in _LISTS
+    if not is_plural and not _PARTING.search("".join(rows.column(1).distinct[1])):
+        return None
+    names, cells = _names(rows), [rows.row(row)[1:] for row in range(len(rows))]
+    known = known | set(names)
+    lists = [[n for word in row for n in _names_in(word, known, is_plural)] for row in cells]
+    if not is_plural and lists == cells:
+        return None
+    return Lists(rows, names, lists)
+
+
+def in_links(links: Headed) -> Lists | None:
+    """The lists in a column of the links table, if it has one."""
+    for place, title in links.spare().items():
+        if keyword(title) in _LISTS:
+            names = links["link" if "link" in links.places else "site"].texts()
+            known = set(names)
+            lists = [_names_in(word, known, True) for word in links.rows.column(place).texts()]
+            are_counts = all(word.isdecimal() for word in links.said_at(place))
+            if not are_counts and any(known.intersection(listed) for listed in lists):
+                links.ignored.add(place)
+                return Lists(links.rows, names, lists)
+    return None
+
+
+def _names(rows: Grid) -> list[str]:
+    cells = rows.column(0)
+    cells.refuse(~cells.given, "a link is missing; fill it in or remove the row")
+    return cells.texts()
+
+
+def _in_matrix(grid: Grid) -> Lists:
+    frame = find_frame(grid)
+    joined = ~frame.cells.among(*NOTHING) & (frame.a != frame.b)
+    frame.cells.refuse(
+        joined & ~frame.cells.among("1", *MARKS),
+        "a matrix of neighbours holds 1 or x, not {}; give other values as interference",
+    )
+    lists: list[list[str]] = [[] for _ in frame.labels]
+    for a, b in zip(frame.a[joined].tolist(), frame.b[joined].tolist(), strict=True):
+        lists[a].append(frame.labels[b])
+    return Lists(frame.rows, frame.labels, lists)
+
+
+def _names_in(word: str, known: set[str], is_plural: bool) -> list[str]:
+    """A name may have a comma or a space of its own, so the known names decide."""
+    if word in known:
+        return [word]
+    marked, spaced = list(filter(None, _PARTING.split(word))), word.split()
+    if known.issuperset(marked):
+        return marked
+    if not is_plural:
+        return [word]
+    has_spaces = " " in "".join(known)
+    if len(marked) == 1 and (known.issuperset(spaced) or not has_spaces):
+        return spaced
+    return [name for name in marked if name not in BLANKS]
