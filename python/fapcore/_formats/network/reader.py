@@ -125,7 +125,8 @@ def read_network(gathered: Gathered) -> Instance:
 
 def _find_headers(gathered: Gathered) -> tuple[dict[str, Headed], dict[str, Frame]]:
     """The tables that have rows under a header, and those that are matrices."""
-    tables, frames = {}, {}
+    tables: dict[str, Headed] = {}
+    frames: dict[str, Frame] = {}
     for name, layout in LAYOUTS.items():
         if (grid := gathered.grids.get(name)) is None:
             continue
