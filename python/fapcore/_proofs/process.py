@@ -26,7 +26,9 @@ def is_installed() -> bool:
 
 def check_installed(purpose: str) -> None:
     if not is_installed():
-        raise InputError(f"{purpose} needs the prove extra: pip install 'fapcore[prove]'")
+        raise InputError(
+            f'{purpose} needs the prove extra: run `pip install ".[prove]"` in a clone of fapcore'
+        )
 
 
 class Ended:

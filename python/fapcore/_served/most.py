@@ -16,6 +16,7 @@ from fapcore._methods.catalogue import Method
 from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.serving import UNSERVED, fixed_links, worth_of
 from fapcore._model.ticks import Array
+from fapcore._search.products.serving import offer_first_fit
 from fapcore._served.attempt import Attempt, on_this_machine, serving_only
 from fapcore._served.bound import best_case, cheapest
 from fapcore._served.counted import counted
@@ -124,6 +125,8 @@ class Serving:
         self.budget = Budget.of(run, compiled, self.method.default_work(compiled))
         self.stakes = find_stakes(compiled, self.retuning)
         wanted = None if run.start is None else compiled.values(*run.start)
+        if compiled.products_dominate and self.retuning is None:
+            offer_first_fit(self.stakes.worth, self.stakes.fixed, self.budget)
         self.plan = first_fit(self.stakes, self.budget, wanted)
 
     def _open_channels(self, problem: Instance) -> None:
@@ -142,7 +145,8 @@ class Serving:
         with self.run.stage(stage):
             workers = choose_workers(self.compiled, self.stakes, self.run.rng.spawn(count))
             for values in team(workers, self.values, budget):
-                self.plan.load(values)
+                if not self.budget.spent:  # else the run has the plan, and loading can be slow
+                    self.plan.load(values)
         self._declare_if_lossless()
 
     def _branch(self, budget: Budget) -> None:
