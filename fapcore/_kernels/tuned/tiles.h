@@ -1,4 +1,4 @@
-/* Primitives on a tiled cost table, whose lanes are variables: see _engine/tiling.py.
+/* Primitives on a tiled cost table, whose lanes are variables: see _compile/tiling.py.
  * tiles_body.h holds each one once, as loops over the lanes that compilers turn into vector
  * code. All sets give identical results. */
 #ifndef FAPCORE_TILES_H
