@@ -20,5 +20,5 @@ def test_the_sample_files_read(saved):
 
 
 def test_the_builder_and_network_examples_run():
-    for code in blocks("model.md", "python") + blocks("networks.md", "python"):
-        exec(code, {})
+    for page in "model.md", "networks.md":
+        exec("\n".join(blocks(page, "python")), {})

@@ -122,6 +122,7 @@ def test_rules_mean_what_their_plain_form_does(read, plain, spelt):
 @pytest.mark.parametrize(
     "tables",
     [
+        {"links": "link|A|B|C|D", "neighbours": "A,B|A,C|C,D"},
         {"links": "link,Neighbours|A,B;C|B,|C,D|D,"},
         {"neighbours": ",A,B,C,D|A,0,1,x,0|B,1,0,0,0|C,1,0,0,1|D,0,0,1,0"},
     ],
@@ -134,6 +135,10 @@ def test_neighbours_may_be_a_column_of_the_links_or_a_matrix(read, tables):
     ("text", "links"),
     [
         ("Site A,Site B|Cell 1,Cell 2|Cell 2,Cell 3", ["Cell 1", "Cell 2", "Cell 3"]),
+        ("Site list|Name,Site|a,s|b,s", ["a", "b"]),
+        ("Name|Alder|Link|Birch", ["Alder", "Birch", "Link"]),
+        ("link,frequency|NM,|TX,", ["NM", "TX"]),
+        ("Cell,Neighbour|N1,N2;N3|N2,N4", ["N1", "N2", "N3", "N4"]),
         ("Cell,Neighbours|A,B|C,", ["A", "B", "C"]),
         ("Cell,Neighbours|Oak Hill,Elm Park", ["Elm Park", "Oak Hill"]),
         ('Cell,Neighbour|Ash,"Oak, upper"', ["Ash", "Oak, upper"]),
@@ -226,3 +231,15 @@ def test_unread_attributes_of_edges_are_named():
     graph = pytest.importorskip("networkx").Graph([(1, 2, {"distance": 30})])
     with pytest.warns(UserWarning, match="'distance' are ignored"):
         Problem.from_graph(graph)
+
+
+def test_a_range_that_narrows_to_nothing_is_named(read, tmp_path):
+    fapcore.write(read(PAIRS), tmp_path / "net.json")
+    with pytest.warns(UserWarning, match="none of the frequencies given from 7 to 9"):
+        assert fapcore.read(tmp_path / "net.json", frequencies="1:2,7:9").frequencies == (1, 2)
+
+
+def test_an_unserved_link_that_may_be_a_title_is_named(tmp_path):
+    (tmp_path / "plan.csv").write_text("A,\nB,1\nC,2\n")
+    with pytest.warns(UserWarning, match="'A' is taken for a title"):
+        fapcore.read_plan(tmp_path / "plan.csv")

@@ -39,6 +39,7 @@ from fapcore._tables.units import Unit
 from fapcore._tables.vocabulary import Fit
 
 DRAW_SEED = 1998
+_DECIMALS = 9  # beyond which two frequencies differ only by a conversion of units
 LAYOUT = Layout(
     "frequencies",
     {
@@ -132,7 +133,23 @@ def listed(ranges: Ranges, known: Listed | None = None) -> Listed:
     spectrum, unit = known or (None, None)
     if spectrum is not None and unit and ranges.unit and unit.quantity == ranges.unit.quantity:
         spectrum = units.convert(spectrum, unit, ranges.unit)
-    return as_frequencies(ranges.listed(spectrum)[0]), ranges.unit
+    frequencies, row_of = ranges.listed(spectrum)
+    if spectrum is not None and len(frequencies):
+        _warn_of_idle_ranges(ranges, frequencies, row_of, spectrum)
+    return as_frequencies(frequencies), ranges.unit
+
+
+def _warn_of_idle_ranges(ranges: Ranges, listed: Array, row_of: Array, spectrum: Array) -> None:
+    """Narrowing adds nothing, so a range outside the problem's spectrum may be a slip."""
+    is_offered = np.isin(listed.round(_DECIMALS), spectrum.round(_DECIMALS))
+    is_idle = ranges.high > ranges.low
+    is_idle[row_of[is_offered]] = False
+    if is_idle.any():
+        low, high = ranges.low[is_idle][0], ranges.high[is_idle][0]
+        ranges.cells.grid.source.warn(
+            f"the problem has none of the frequencies given from {low:.13g} to {high:.13g}, and "
+            "they are not added: the option only narrows its own"
+        )
 
 
 def _one_line(words: Grid) -> Column:

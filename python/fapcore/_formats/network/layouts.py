@@ -66,7 +66,8 @@ class TableLayout(Layout):
             row = grid.row(top)
             if merits and any(map(is_number, row)):
                 break
-            if self.is_header(row):
+            is_label = len(row) == 1 and bool(merits) and top - 1 not in merits
+            if not is_label and self.is_header(row):
                 fits = [how for how, _ in self.matches(row).values()]
                 # Labels such as "A,B" may fit better than the "Cell,Neighbour" above them.
                 is_plain = len(fits) > 1 and Fit.LOOSE not in fits

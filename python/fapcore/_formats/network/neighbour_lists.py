@@ -62,6 +62,9 @@ def in_grid(grid: Grid, layout: Layout, known: set[str]) -> Lists | None:
         return Lists(rows, _names(rows), beside)
     if len(grid.row(0)) > 2 and labels_a_matrix(grid, 0):
         return _in_matrix(grid)
+    if len(grid.row(0)) == 2 and known.issuperset(grid.row(0)):  # there is no header
+        grid.expect("two links a line", 2)
+        return Lists(grid, _names(grid), [[name] for name in grid.column(1).texts()])
     top = layout.find(grid)
     if top is None or len(grid.row(top)) != 2 or layout.matches(grid.row(top))["link_a"][1] != [0]:
         return None
@@ -114,7 +117,7 @@ def _names_in(word: str, known: set[str], is_plural: bool) -> list[str]:
     if word in known:
         return [word]
     marked, spaced = list(filter(None, _PARTING.split(word))), word.split()
-    if known.issuperset(marked):
+    if known.issuperset(marked) or (";" in word and known.intersection(marked)):
         return marked
     if not is_plural:
         return [word]

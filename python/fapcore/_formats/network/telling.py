@@ -25,8 +25,9 @@ def network_table(grid: Grid, options: Options, is_expected: bool) -> tuple[str,
     columns = options.columns
     if find_row(grid, LAYOUT.told(columns).is_header) is None:
         found = _by_header(grid, options, is_expected)
-        if found is None and grid.sheet is None:
-            found = _at_another_delimiter(grid, options, is_expected)
+        # A title such as "Site list" passes for the header of one column of unsplit rows.
+        if grid.sheet is None and (found is None or grid.width.max() == 1):
+            found = _at_another_delimiter(grid, options, is_expected) or found
         if found is not None:
             return found
     if not is_expected:
@@ -41,6 +42,9 @@ def network_table(grid: Grid, options: Options, is_expected: bool) -> tuple[str,
 def _by_header(grid: Grid, options: Options, is_expected: bool) -> tuple[str, Grid] | None:
     found = {layout.told(options.columns).find(grid) for layout in LAYOUTS.values()}
     tops = sorted(top for top in found if top is not None)
+    # Below a header, a row of the same width is data, even if it reads like "A,B,co-channel".
+    firsts = {len(grid.row(top)): top for top in reversed(tops)}
+    tops = [top for top in tops if len(grid.row(top)) < 3 or top in firsts.values()]
     for top in sorted(tops, key=lambda top: -len(grid.row(top))):
         name = table_kind(grid.row(top), options.columns, is_expected)
         if name and not labels_a_matrix(grid, top):

@@ -33,7 +33,8 @@ def read_by_link(grid: Grid, layout: Layout, known: Collection[str]) -> StatedPl
         table.account()
         refuse_short_rows(table.rows, table.places["frequency"])
     else:
-        grid = layout.without_titles(grid, 1, 2)
+        titled, grid = grid, layout.without_titles(grid, 1, 2)
+        _warn_of_unserved_title(titled[: len(titled) - len(grid)], grid)
         grid.expect("`link,frequency`, or a header with those two names", 1, 2)
         refuse_short_rows(grid, 1)
         link, cells, header = grid.column(0), grid.column(1), ""
@@ -55,6 +56,18 @@ def read_by_link(grid: Grid, layout: Layout, known: Collection[str]) -> StatedPl
             links, channels[: len(links)].numbers("channel", np.nan, signed=True)
         )
     return plan
+
+
+def _warn_of_unserved_title(titles: Grid, rows: Grid) -> None:
+    """A first row such as "A," is a title that a spreadsheet padded, or an unserved link."""
+    if len(titles) and len(rows) and titles.line[-1] + 1 == rows.line[0] and titles.width[-1] == 2:
+        first, *rest = titles.row(len(titles) - 1)
+        if not rest and " " not in first:
+            titles.warn(
+                f"{first!r} is taken for a title; if it is a link that is not served, add the "
+                "header link,frequency",
+                titles.line[-1],
+            )
 
 
 def pass_over_details(table: Headed, following: str, known: Collection[str]) -> None:
