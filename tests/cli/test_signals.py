@@ -10,9 +10,10 @@ import fapcore
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 SIGNAL_WHILE_WRITING = """
-import signal, fapcore
-write = fapcore.Result.write
-fapcore.Result.write = lambda *args: (signal.raise_signal(signal.SIGINT), write(*args))
+import signal
+from fapcore._formats.plans.writing import PlanWriter
+write = PlanWriter.write
+PlanWriter.write = lambda *args: (signal.raise_signal(signal.SIGINT), write(*args))
 """
 
 # A condition's wait lets go of its lock just before the `try` that would take it back.

@@ -141,7 +141,7 @@ def test_the_engine_dies_with_a_parent_that_is_killed():
 def test_without_the_extra_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setattr(process, "find_spec", lambda name: None)
     for call in (lambda: fapcore.solve(crowded(), prove=True), lambda: fapcore.explain(crowded())):
-        with pytest.raises(fapcore.InputError, match=r"fapcore\[prove\]"):
+        with pytest.raises(fapcore.InputError, match=r"\.\[prove\]"):
             call()
     assert fapcore.solve(crowded(), max_iterations=50).proof is None
 

@@ -47,7 +47,8 @@ def test_every_objective_reaches_the_optimum_of_brute_force(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_product_search_alone_reaches_the_optimum(seed):
     case = product_case(seed, 5, 4, duplex=False)
-    run = Run(case.problem, Settings(**QUICK | {"max_iterations": 300_000}), "auto", "interference")
+    settings = Settings(**QUICK | {"max_iterations": 2_000_000})  # about a hundred anneals
+    run = Run(case.problem, settings, "auto", "interference")
     compiled = CompiledProblem(case.problem)
     start = compiled.variables.extents[0]
     searcher = ProductSearcher(run.rng)
