@@ -99,21 +99,22 @@ def time_to_proof(prover: Prover, path: Path, objective: str, limit: float) -> t
 def main() -> None:
     parser = experiment_parser("proofs", __doc__, runs=False)
     parser.add_argument("--limit", type=float, default=15, help="seconds a run (default 15)")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each (default 3)")
     args = parser.parse_args()
 
     def shown(seconds: float) -> str:
-        return f"{seconds:.1f}" if seconds < math.inf else f"over {args.limit:g}"
+        return f"{seconds:.2f}" if seconds < math.inf else f"over {args.limit:g}"
 
     print("| Instance | Objective | Optimum | `prove=True` | Engine alone |\n|---|---|--:|--:|--:|")
     columns: list[list[float]] = []
     for name, objective in ROWS.items():
         if any(pattern in name for pattern in args.rows):
-            runs = [
-                time_to_proof(p, args.data / name, objective, args.limit) for p in (ours, alone)
-            ]
+            in_turns = (ours, alone) * args.repeats  # so that a slow spell hits both
+            runs = [time_to_proof(p, args.data / name, objective, args.limit) for p in in_turns]
             optima = {optimum for optimum, _ in runs if optimum is not None}
             assert len(optima) <= 1, f"{name}: the optima differ: {optima}"
-            columns.append([seconds for _, seconds in runs])
+            times = [seconds for _, seconds in runs]
+            columns.append([statistics.median(times[side::2]) for side in range(2)])
             optimum = f"{optima.pop():g}" if optima else ""
             cells = Path(name).stem, objective, optimum, *map(shown, columns[-1])
             print("|", " | ".join(cells), "|", flush=True)
