@@ -82,7 +82,8 @@ class Cluster:
         problem = meter.compiled.problem
         only_counted = settings.max_iterations is not None and settings.time_limit is None
         for round_number in itertools.count():
-            share = budget.part(work=work).split(len(workers))[0]
+            this_round = budget.part(work=work)
+            share = this_round.split(len(workers))[0]
             if budget.spent or not share.last_iteration:
                 break
             tasks = [
@@ -97,7 +98,7 @@ class Cluster:
                 workers[place], plans[place] = outcome.worker, outcome.values
                 meter.iterations += outcome.iterations
             meter.work += max((outcome.work for outcome in outcomes.values()), default=0)
-            if not any(outcome.iterations for outcome in outcomes.values()):
+            if this_round.work_left > share.last_work / 2:  # the workers are done, or cut short
                 break
             if not self._trusted and not only_counted:  # a cluster's work is too much for here
                 del workers[_local_threads(budget) :]

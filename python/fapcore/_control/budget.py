@@ -116,10 +116,11 @@ class Budget:
 
     def rounds(self) -> Iterator[None]:
         """Go round until this is spent. A round that searched nothing is charged all the same."""
+        meter = self.meter
         while not self.spent:
-            before = self.meter.iterations
+            iterations, work = meter.iterations, meter.work
             yield
-            if self.meter.iterations == before:
+            if meter.iterations == iterations or meter.work == work:
                 self.charge(_IDLE_ROUND)
 
     def has_time_for(self, work: int) -> bool:

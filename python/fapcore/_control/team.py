@@ -38,7 +38,8 @@ def cooperate(workers: Sequence[Worker], values: Array, budget: Budget) -> list[
     """Spend `budget` on threads, from the plan `values`; return each worker's best plan.
 
     Against the clock the workers never wait: they pick up each other's plans from the run.
-    A repeatable run cannot depend on who is faster, so there they exchange between rounds.
+    A repeatable run cannot depend on who is faster, so there they exchange between rounds. A round
+    either spends half of its work or is the last, so the rounds always come to an end.
     """
     plans, work = [values] * len(workers), first_round(budget.meter.compiled)
     in_rounds = len(workers) > 1 and budget.meter.run.settings.repeatable
@@ -47,10 +48,11 @@ def cooperate(workers: Sequence[Worker], values: Array, budget: Budget) -> list[
             partial(worker.advance, plans[number:] + plans[:number])
             for number, worker in enumerate(workers)
         ]
-        before = budget.meter.iterations
-        found = side_by_side(tasks, budget.part(work=work) if in_rounds else budget)
+        this_round = budget.part(work=work) if in_rounds else budget
+        allotted = this_round.work_left
+        found = side_by_side(tasks, this_round)
         plans = [old if new is None else new for old, new in zip(plans, found, strict=True)]
-        if not in_rounds or budget.meter.iterations == before:
+        if not in_rounds or this_round.work_left > allotted / 2:
             break
         work *= 2
     return plans
