@@ -106,6 +106,16 @@ def test_an_engine_that_cannot_start_costs_only_the_proof(monkeypatch):
         assert fapcore.solve(crowded(), prove=True, max_iterations=50).assignment
 
 
+@pytest.mark.parametrize("ending", ["end=''", "flush=True", "end='', flush=True"])
+def test_what_python_prints_as_it_starts_does_not_reach_the_engines_line(
+    ending, tmp_path, monkeypatch
+):
+    (tmp_path / "sitecustomize.py").write_text(f"print('Welcome to the lab', {ending})")
+    monkeypatch.syspath_prepend(tmp_path)
+    ring = fapcore.Problem.from_constraints([(i, (i + 1) % 9, 1, 3) for i in range(9)], range(2))
+    assert fapcore.solve(ring, prove=True, workers=1, max_iterations=20).proof
+
+
 def test_an_engines_plan_counts_only_for_what_it_scores(monkeypatch):
     monkeypatch.setitem(proving.TASKS, "interference", engine_faults.send_a_poor_plan)
     assert fapcore.solve(crowded(), prove=True, max_iterations=50).order > 1

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from fapcore._model.ticks import Array
-from fapcore._proofs.line import Setback, TooLargeError
+from fapcore._proofs.line import GREETING, Setback, TooLargeError
 
 _SET_PARENT_DEATH_SIGNAL = 1  # prctl's PR_SET_PDEATHSIG
 _GRACE = 5  # seconds past its time limit at which an orphan ends itself
@@ -43,6 +43,8 @@ class PipeLine:
 def main() -> None:
     outward = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # the engines print
+    outward.write(GREETING)
+    outward.flush()
     _give_way_to_parent()
     task, arrays, deadline = pickle.load(sys.stdin.buffer)
     line = PipeLine(sys.stdin.buffer, outward, deadline)

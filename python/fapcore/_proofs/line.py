@@ -11,6 +11,7 @@ from fapcore._model.arrays import Arrays
 from fapcore._model.ticks import Array
 
 PAUSE = 0.02  # seconds between two requests for a plan that is not there yet
+GREETING = b"fapcore's engine speaks\n"  # whatever Python prints while it starts comes before this
 
 
 class Plan(NamedTuple):

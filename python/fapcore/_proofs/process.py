@@ -16,7 +16,7 @@ from fapcore._control.run import Run
 from fapcore._control.threads import POLL, signals_held
 from fapcore._errors import InputError
 from fapcore._model.instance import arrays_of
-from fapcore._proofs.line import Plan, Setback, Task
+from fapcore._proofs.line import GREETING, Plan, Setback, Task
 
 
 def is_installed() -> bool:
@@ -106,6 +106,8 @@ class Engine:
             pickle.dump(message, outward)
             outward.flush()
 
+        if not any(line.endswith(GREETING) for line in inward):
+            raise EOFError
         deadline = time.time() + run.deadline - time.monotonic()
         send((self._task, arrays_of(run.problem), deadline))
         while True:
