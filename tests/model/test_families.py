@@ -54,3 +54,21 @@ def test_every_family_is_priced_worded_and_saved(tmp_path):
     ]
     fapcore.write(problem, tmp_path / "all.json")
     assert fapcore.read(tmp_path / "all.json") == problem
+
+
+@pytest.mark.parametrize("top", [9, 2**52])
+@pytest.mark.parametrize("kind", ["2tx3", "2tx5", "3tx3"])
+def test_many_like_sets_score_as_the_sum_of_each_alone(kind, top):
+    rng = random.Random(1)
+    frequencies = [*range(1, 8), top]
+    plan = {link: rng.choice(frequencies) for link in range(200)}
+
+    def cost(sites):
+        builder = fapcore.ProblemBuilder(frequencies)
+        for link in plan:
+            builder.add_link(link)
+        for site in sites:
+            builder.product_rule(kind, 2, range(5 * site, 5 * site + 5), weight=1)
+        return fapcore.evaluate(builder.build(), plan).cost
+
+    assert cost(range(40)) == sum(cost([site]) for site in range(40)) > 0

@@ -11,21 +11,22 @@ from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.product_types import PRODUCT_TYPES
 from fapcore._model.ticks import Array
 
+_SETS_TRIED = 16  # the largest; each takes a pass over all the separations
+
 
 def least_product_span(table: ProductRules, separations: Pairs) -> int:
-    """The most, in ticks, that any set under both 2tx3 and 3tx3 needs for a clean plan."""
+    """The most, in ticks, that a set under both 2tx3 and 3tx3 is seen to need for a clean plan."""
     rules = list(table.binding())
     of_two = [rule for rule in rules if rule.kind == PRODUCT_TYPES["2tx3"]]
     by_link = {int(link): rule for rule in of_two for link in rule.links}
-    best = 0
-    for three in (rule for rule in rules if rule.kind == PRODUCT_TYPES["3tx3"]):
-        if (two := by_link.get(int(three.links[0]))) is not None:
-            links, margin = (
-                np.intersect1d(two.links, three.links),
-                min(two.distance, three.distance),
-            )
-            best = max(best, _least_span(len(links), margin, _least_gap(links, separations)))
-    return best
+    sets = [
+        (np.intersect1d(two.links, three.links, True), min(two.distance, three.distance))
+        for three in rules
+        if three.kind == PRODUCT_TYPES["3tx3"] and (two := by_link.get(int(three.links[0])))
+    ]
+    largest = sorted(sets, key=lambda one: (-len(one[0]), -one[1]))[:_SETS_TRIED]
+    spans = (_least_span(len(s), margin, _least_gap(s, separations)) for s, margin in largest)
+    return max(spans, default=0)
 
 
 def _least_span(links: int, margin: int, gap: int) -> int:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
+from itertools import islice, pairwise
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -15,10 +17,11 @@ from fapcore._model.families.products import Products
 from fapcore._model.labels import Label
 from fapcore._model.limits import check_size
 from fapcore._model.product_types import PRODUCT_TYPES, ProductType
-from fapcore._model.ticks import Array, Scale
+from fapcore._model.ticks import MAX_TICKS, Array, Scale
 from fapcore._model.violation import Naming, Violation
 
 MOST_LISTED = 10_000  # violations of one rule: a hundred links on one frequency make millions
+_BATCH_PAIRS = 2**15  # of links, scored at once: they stay in the cache
 
 Hit = tuple[tuple[int, ...], int]  # places in a set, the victim's last, and the product's miss
 
@@ -65,21 +68,35 @@ class ProductRules(Family):
 
     def rules(self) -> Iterator[Rule]:
         order = np.argsort(self.rule, kind="stable")
-        borders = np.flatnonzero(np.diff(self.rule[order])) + 1
-        for rows in np.split(order, borders) if len(self) else ():
-            first = self.take(rows[:1])
-            columns = first.transmitters, first.multiple, first.distance, first.weight, first.hard
-            transmitters, multiple, *terms = next(first.rows(*columns))
-            yield Rule(self.link[rows], ProductType(transmitters, multiple), *terms)
+        starts = np.unique(self.rule[order], return_index=True)[1]
+        links, first = self.link[order], self.take(order[starts])
+        columns = first.transmitters, first.multiple, first.distance, first.weight, first.hard
+        for (start, end), (transmitters, multiple, *terms) in zip(
+            pairwise([*starts.tolist(), len(self)]), first.rows(*columns), strict=True
+        ):
+            yield Rule(links[start:end], ProductType(transmitters, multiple), *terms)
 
     def tally(self, plan: Array, scale: Scale) -> Tally:
         hard = broken = weight = 0
-        for rule in self.binding():
+        for rule in self._batches:
             count = _count_hits(plan[rule.links], rule)
             hard += count * rule.hard
             broken += count * (not rule.hard)
             weight += count * rule.weight
         return Tally(hard, broken, weight, weight * scale.step)
+
+    @cached_property
+    def _batches(self) -> list[Rule]:
+        """The binding rules, with the links (sets, links) of those that differ in nothing else."""
+        alike = defaultdict(list)
+        for rule in self.binding():
+            alike[len(rule.links), *rule[1:-1]].append(rule.links)
+        return [
+            Rule(np.array(sets[first : first + step]), *terms, 0)
+            for (size, *terms), sets in alike.items()
+            for step in [max(_BATCH_PAIRS // size**2, 1)]
+            for first in range(0, len(sets), step)
+        ]
 
     def violations(self, plan: Array, naming: Naming) -> Iterator[Violation]:
         for rule in self.binding():
@@ -136,15 +153,22 @@ def check_set_size(kind: ProductType, links: int) -> None:
 
 
 def _count_hits(frequencies: Array, rule: Rule) -> int:
-    """The broken inequalities: all near misses, less those in which a link stands twice."""
+    """The broken inequalities of sets (sets, links): all near misses, less those in which a link
+    stands twice. The sets are laid out of each other's reach, so that one search serves them all.
+    """
     f, margin, multiple = np.sort(frequencies), rule.distance, rule.kind.multiple
-    a, b = np.triu_indices(len(f), 1)
-    gaps = f[b] - f[a]
+    f = f - f[:, :1]
+    reach = (multiple + 1) * int(f.max()) + margin
+    if (len(f) - 1) * reach > MAX_TICKS:
+        return sum(_count_hits(half, rule) for half in np.array_split(f, 2))
+    f += np.arange(len(f))[:, None] * reach
+    a, b = np.triu_indices(f.shape[1], 1)
+    gaps = f[:, b] - f[:, a]
     if rule.kind.transmitters == 3:
-        sums = np.sort(f[a] + f[b])
+        sums = np.sort(f[:, a] + f[:, b], axis=None)
         near = np.searchsorted(sums, sums + margin) - np.arange(1, len(sums) + 1)
-        return int(near.sum()) - (len(f) - 2) * int((gaps < margin).sum())
-    products = np.append(f[a] - multiple * gaps, f[b] + multiple * gaps)
+        return int(near.sum()) - (f.shape[1] - 2) * int((gaps < margin).sum())
+    products, f = np.append(f[:, a] - multiple * gaps, f[:, b] + multiple * gaps), f.ravel()
     near = np.searchsorted(f, products + margin) - np.searchsorted(f, products - margin, "right")
     on_themselves = (multiple * gaps < margin).sum() + ((multiple + 1) * gaps < margin).sum()
     hits = int(near.sum() - 2 * on_themselves)
