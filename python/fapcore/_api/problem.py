@@ -13,7 +13,6 @@ from fapcore._errors import InputError
 from fapcore._formats.constraints.reader import read_table
 from fapcore._formats.network.exporting import as_tables
 from fapcore._formats.network.gathering import from_memory
-from fapcore._formats.network.graphs import graph_tables
 from fapcore._formats.network.reader import read_network
 from fapcore._formats.options import Options
 from fapcore._formats.reading import described
@@ -27,7 +26,7 @@ from fapcore._model.penalties import penalty_kind
 from fapcore._model.sparse import is_sparse, upper_triangle
 from fapcore._model.ticks import as_floats
 from fapcore._tables.choices import Choices
-from fapcore._tables.memory import grid_of, is_table
+from fapcore._tables.memory import graph_tables, grid_of, is_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)

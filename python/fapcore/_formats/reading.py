@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fapcore._errors import InputError
+from fapcore._files.documents import is_json
+from fapcore._files.foreign import refuse_foreign
 from fapcore._files.source import (
     Source,
     is_folder,
@@ -19,10 +23,13 @@ from fapcore._files.source import (
 from fapcore._formats import calma, fcc
 from fapcore._formats.constraints.layout import LAYOUT, resembles_header
 from fapcore._formats.constraints.reader import read_table
+from fapcore._formats.cost259 import is_cost259, read_cost259
+from fapcore._formats.dimacs import is_archived, read_archived, read_graph
 from fapcore._formats.frequencies.offered import frequency_sheet
 from fapcore._formats.matrix.frame import is_matrix
 from fapcore._formats.matrix.reader import read_matrix
 from fapcore._formats.narrowing import narrowed, without_frequencies
+from fapcore._formats.native.reader import read_native
 from fapcore._formats.network import gathering
 from fapcore._formats.network.gathering import Gathered, Opener
 from fapcore._formats.network.reader import read_network
@@ -30,7 +37,6 @@ from fapcore._formats.network.telling import network_table
 from fapcore._formats.options import Options
 from fapcore._formats.scan_option import scan_taken_out, under_scan
 from fapcore._formats.tactical import frequency_file, read_tactical
-from fapcore._formats.text_formats import TEXT_READERS, text_reader
 from fapcore._model.instance import Instance, arrays_of
 from fapcore._tables import workbook
 from fapcore._tables.grid import Grid
@@ -40,9 +46,52 @@ from fapcore._tables.measures import unit_of
 from fapcore._tables.split import find_row, split_table
 from fapcore._tables.units import CHANNELS
 
+TextReader = Callable[[Source, Options], Instance]
 _GRID_READERS = {"table": read_table, "matrix": read_matrix, "tactical": read_tactical}
-FORMATS = ("network", *_GRID_READERS, *TEXT_READERS, "calma", "fcc")
 _NOTE_ORDER = ("format", "sheets", "columns", "frequencies", "unit")
+
+
+def _read_native(source: Source, options: Options) -> Instance:
+    source.note("format", "fapcore JSON")
+    return read_native(source, options)
+
+
+def _read_cost259(source: Source, options: Options) -> Instance:
+    return narrowed(read_cost259(source, without_frequencies(options)), source, options)
+
+
+def _read_fixed_spectrum(source: Source, options: Options) -> Instance:
+    if is_archived(source):
+        return read_archived(source, options)
+    return read_graph(source, options, weighted=True)
+
+
+TEXT_READERS: dict[str, TextReader] = {
+    "dimacs": partial(read_graph, weighted=False),
+    "fixed-spectrum": _read_fixed_spectrum,
+    "cost259": _read_cost259,
+    "native": _read_native,
+}
+
+FORMATS = ("network", *_GRID_READERS, *TEXT_READERS, "calma", "fcc")
+_HEAD = 2**20
+_GRAPH = re.compile(r"\n[ \t]*p[ \t]+(?:edges?|col|band)[ \t]", re.IGNORECASE)
+_EXPECTED = "fapcore reads tables, matrices, DIMACS graphs, CALMA, COST 259 and its own JSON"
+
+
+def text_reader(source: Source, format: str | None) -> TextReader | None:
+    """The reader for `format`, or for what `source` holds; None if that is a table."""
+    if format is not None:
+        return TEXT_READERS.get(format)
+    refuse_foreign(source, _EXPECTED)
+    head = "\n" + source.text[:_HEAD]
+    if is_json(source):
+        return _read_native
+    if is_cost259(head):
+        return _read_cost259
+    if is_archived(source):
+        return read_archived
+    return read_graph if _GRAPH.search(head) else None
 
 
 def read_instance(given: Any, options: Options, format: str | None, opened: Opener) -> Instance:

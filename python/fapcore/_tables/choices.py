@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fapcore._errors import InputError
+from fapcore._tables.grid import tidy
 from fapcore._tables.vocabulary import keyword
-from fapcore._tables.words import tidy
 
 IGNORE = "ignore"
 

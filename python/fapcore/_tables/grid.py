@@ -6,10 +6,13 @@ each distinct word once, and an error finds its line from the first place where 
 
 from __future__ import annotations
 
+import unicodedata
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -17,7 +20,8 @@ import numpy as np
 from fapcore._files.source import FileError, Source, is_undecoded, located
 from fapcore._model.ticks import MAX_TICKS, Array
 from fapcore._tables import numbers
-from fapcore._tables.words import END, Codebook, encoded
+
+END = "\0"  # closes each row; decoded text never holds it
 
 
 @dataclass(frozen=True)
@@ -292,3 +296,32 @@ def interleave(columns: Sequence[Column]) -> Column:
 def quote(word: str) -> str:
     """A word as a message shows it."""
     return repr(word if len(word) <= 60 else word[:57] + "...")
+
+
+class Codebook:
+    """Numbers distinct values in the order in which they first come."""
+
+    def __init__(self, *first: Hashable) -> None:
+        self.codes: defaultdict[Any, int] = defaultdict(count().__next__)
+        self.encode(first)
+
+    def encode(self, values: Iterable[Hashable]) -> Array:
+        return np.fromiter(map(self.codes.__getitem__, values), np.int32)
+
+
+def tidy(word: str) -> str:
+    """A word without the spaces round it, and with its accents composed."""
+    return unicodedata.normalize("NFC", word.replace("\u200b", "").strip())
+
+
+def encoded(pieces: Iterable[list[str]]) -> tuple[list[str], Array]:
+    """The distinct words, tidied, and the code of each word of the pieces and of a last `END`."""
+    book = Codebook("", END)
+    codes = np.concatenate([*map(book.encode, pieces), book.encode([END])])
+    words = list(book.codes)
+    del book
+    tidied = list(map(str.strip if "".join(words).isascii() else tidy, words))
+    if tidied != words:
+        book = Codebook()
+        codes, words = book.encode(tidied)[codes], list(book.codes)
+    return words, codes

@@ -1,9 +1,11 @@
-"""Tables that are in memory already, as grids, so that they are read as files are."""
+"""Tables and graphs that are in memory already, as grids, so that they are read as files are."""
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +15,7 @@ from fapcore._errors import InputError
 from fapcore._files.source import FileError, Source, located
 from fapcore._model.frames import is_frame
 from fapcore._model.labels import Label
-from fapcore._tables.grid import Grid
-from fapcore._tables.words import END, tidy
+from fapcore._tables.grid import END, Grid, tidy
 
 _FORMS = "a data frame, a list of dicts, a dict of columns or the path of a file"
 _MISSING = ("NAType", "NaTType", "MaskedConstant")  # of pandas and NumPy
@@ -144,3 +145,45 @@ def _word(value: Any, labels: dict[str, Label], exact: set[str]) -> str:
     if _is_many(value):
         return "; ".join(_word(item, {}, exact) for item in value)
     return str(value)
+
+
+def graph_tables(graph: Any, separation: str | None, weight: str | None) -> dict[str, Any]:
+    """Nodes are links, and edges constraints. The two names are of the edges' attributes."""
+    try:
+        nodes, edges = list(graph.nodes(data=True)), list(graph.edges(data=True))
+    except (AttributeError, TypeError):
+        raise InputError(f"expected a networkx graph, not {type(graph).__name__}") from None
+    if not nodes:
+        raise InputError("the graph has no nodes; give at least one")
+    links = [_link(node, attributes) for node, attributes in nodes]
+    pairs = {
+        "link_a": [_label(a) for a, _, _ in edges],
+        "link_b": [_label(b) for _, b, _ in edges],
+    }
+    if unread := {
+        str(key) for *_, data in edges for key in data if key not in (separation, weight)
+    }:
+        warnings.warn(
+            f"the edges' attributes {', '.join(map(repr, sorted(unread)))} are ignored; name the "
+            "one that counts as the separation or the weight argument",
+            stacklevel=3,
+        )
+    if any(weight in attributes for *_, attributes in edges):
+        pairs["weight"] = [attributes.get(weight) for *_, attributes in edges]
+    if not any(separation in attributes for *_, attributes in edges):
+        return {"links": links, "neighbours": pairs}
+    pairs["separation"] = [attributes.get(separation, 1) for *_, attributes in edges]
+    return {"links": links, "constraints": pairs}
+
+
+def _label(node: object) -> Any:
+    """A node such as (0, 1), of a grid, is known by its text."""
+    return node if isinstance(node, str | Integral) and not isinstance(node, bool) else str(node)
+
+
+def _link(node: object, attributes: dict[Any, Any]) -> dict[Any, Any]:
+    """Graphs keep a node's place under "pos"."""
+    row = {"link": _label(node)} | {key: cell for key, cell in attributes.items() if key != "link"}
+    if hasattr(row.get("pos"), "__len__") and len(row["pos"]) == 2:
+        row["x"], row["y"] = row.pop("pos")
+    return row

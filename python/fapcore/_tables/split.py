@@ -12,9 +12,8 @@ import numpy as np
 
 from fapcore._files.source import Source
 from fapcore._tables import units
-from fapcore._tables.grid import Grid
+from fapcore._tables.grid import END, Grid
 from fapcore._tables.numbers import is_number
-from fapcore._tables.words import END
 
 HEAD_ROWS = 60  # a header or the first row of data must come within these
 BLANKS = ("", "-", "–", "\u2014", "x")  # what people put in a matrix for no constraint

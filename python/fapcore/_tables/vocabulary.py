@@ -13,6 +13,8 @@ from fapcore._tables import units
 _LONGEST = 100  # characters of a header that are looked at
 _LAST_WORD = re.compile(r"(?:[ _]in)?[ _/][A-Za-z]+$")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
+YES = ("yes", "y", "true", "1", "1.0", "x", "✓", "✔", "ja", "oui", "si", "sí", "wahr", "vrai")
+NO = ("no", "n", "false", "0", "0.0", "-", "✗", "✘", "nein", "non", "falsch", "faux")
 
 
 class Fit(IntEnum):

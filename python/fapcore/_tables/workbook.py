@@ -15,11 +15,10 @@ from fapcore._tables.books.cells import Book, Cells
 from fapcore._tables.books.ods import Ods
 from fapcore._tables.books.xls import Xls
 from fapcore._tables.books.xlsx import Xlsx
-from fapcore._tables.grid import Grid
+from fapcore._tables.grid import END, Grid
 from fapcore._tables.headers import keyword
 from fapcore._tables.matrix_words import is_entry
 from fapcore._tables.split import find_row
-from fapcore._tables.words import END
 
 FREQUENCY_SHEETS = ("frequencies", "frequency", "channels", "spectrum")
 _ERROR_TEXTS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}

@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fapcore._files.source import FileError
-from fapcore._formats.constraints.domains import listed_domains, listed_frequencies
-from fapcore._formats.constraints.families import other_tables, pairs_of, present_of
 from fapcore._formats.constraints.layout import LAYOUT, resembles_header
-from fapcore._formats.constraints.rows import Rows
+from fapcore._formats.constraints.rows import Priced, Rows
+from fapcore._formats.frequencies.columns import read_frequencies
 from fapcore._formats.frequencies.offered import offered
 from fapcore._formats.options import Options
 from fapcore._model.assemble import assemble
 from fapcore._model.domains import DomainError, link_domains, unusable_fix
 from fapcore._model.duplicates import count_once
+from fapcore._model.families.channel_pairs import ChannelPairs
+from fapcore._model.families.family import Family
+from fapcore._model.families.modulo import Modulo
+from fapcore._model.families.pairs import Pairs
+from fapcore._model.families.present import PresentFrequencies
+from fapcore._model.families.products import Products
+from fapcore._model.families.triples import Triples
 from fapcore._model.instance import Instance
 from fapcore._model.labels import Label
 from fapcore._model.origins import Origins
+from fapcore._model.product_types import MAX_MULTIPLE
 from fapcore._model.spectrum import channel_width
-from fapcore._model.ticks import Array
-from fapcore._tables.grid import Grid
+from fapcore._model.ticks import Array, distinct
+from fapcore._tables.grid import Column, Grid
+from fapcore._tables.measures import measure, unit_of
 from fapcore._tables.ranges import Ranges
 from fapcore._tables.split import find_row
 
@@ -29,6 +38,7 @@ _IF_NO_CONSTRAINTS = (
     "If it lists neighbours or interference, give it as --neighbours or --interference, "
     "beside a table of links"
 )
+_ON_ONE = "a link is on one frequency, not on the range {}"
 
 
 def read_table(grid: Grid, options: Options, order: Sequence[Label] | None = None) -> Instance:
@@ -75,3 +85,120 @@ def _domains(
         blocking = about & rows.of("allowed", "blocked")
         line = column.line[blocking][-1] if blocking.any() else column.line[about.argmax()]
         raise column.grid.error(str(error), line) from None
+
+
+def pairs_of(rows: Rows, priced: Priced) -> Pairs:
+    """Separations, exact gaps and interference."""
+    chosen = rows.is_pair
+    return Pairs(*_of(chosen, *rows.ends[:2], *priced), origin=rows.line[chosen])
+
+
+def present_of(rows: Rows, frequencies: Ranges) -> PresentFrequencies:
+    """Links that are fixed, or that move at a price."""
+    held = rows.of("fixed", "present")
+    at = frequencies[held[rows.listing]]
+    at.cells.refuse(at.high > at.low, _ON_ONE)
+    prices = rows.cells["weight"][held].numbers("weight", default=1)
+    link, hard, line = _of(held, rows.ends[0], rows.hard, rows.line)
+    return PresentFrequencies(link, at.low, prices, hard, origin=line)
+
+
+def other_tables(rows: Rows, priced: Priced, domains: list[Array] | None) -> list[Family]:
+    """Triples, single products, modulo clashes and channel pairs."""
+    return [
+        _triples(rows, priced),
+        _products(rows, priced),
+        _modulo(rows, priced),
+        _channel_pairs(rows, priced, domains is not None),
+    ]
+
+
+def periods(cells: Column, title: str) -> Array:
+    """The numbers modulo which two links must differ."""
+    values = measure(cells, "modulo", title).to(unit_of(cells.grid.source))
+    cells.refuse(values == 0, "the modulo is {}; it must be above 0, as 3 or 30 are")
+    return values
+
+
+def _of(chosen: Array, *columns: Array) -> list[Array]:
+    return [column[chosen] for column in columns]
+
+
+def _triples(rows: Rows, priced: Priced) -> Triples:
+    chosen, multiples = rows.is_triple, []
+    for name in "lambda", "mu":
+        cells = rows.cells[name]
+        cells.refuse(cells.given & ~chosen, f"a {name} of {{}} needs a link_c")
+        multiples.append(cells[chosen].whole(name, 1, MAX_MULTIPLE, default=1))
+    ends, terms = _of(chosen, *rows.ends[:3]), _of(chosen, *priced)
+    return Triples(*ends, *multiples, *terms, origin=rows.line[chosen])
+
+
+def _products(rows: Rows, priced: Priced) -> Products:
+    """The model has a product of two transmitters as one of three, whose first two are one."""
+    chosen = rows.of("2tx", "3tx")
+    a, b, c, victim = _of(chosen, *rows.ends)
+    of_two = rows.of("2tx")[chosen]
+    ends = a, np.where(of_two, a, b), np.where(of_two, b, c), victim
+    return Products(*ends, *_of(chosen, rows.multiple, *priced), origin=rows.line[chosen])
+
+
+def _modulo(rows: Rows, priced: Priced) -> Modulo:
+    chosen = rows.of("modulo")
+    period = periods(rows.cells["modulo"][chosen], rows.table.title("modulo"))
+    a, b, weight, hard, line = _of(chosen, *rows.ends[:2], priced.weight, priced.hard, rows.line)
+    return Modulo(a, b, period, weight, hard, origin=line)
+
+
+def _channel_pairs(rows: Rows, priced: Priced, any_offered: bool) -> ChannelPairs:
+    chosen, frequencies = rows.of("channel-pair"), []
+    for name in "frequency_a", "frequency_b":
+        at = read_frequencies(rows.cells[name][chosen], rows.table.title(name), any_offered)
+        at.cells.refuse(at.high > at.low, _ON_ONE)
+        frequencies.append(at.low)
+    a, b, weight, hard, line = _of(chosen, *rows.ends[:2], priced.weight, priced.hard, rows.line)
+    return ChannelPairs(a, b, frequencies[0], frequencies[1], weight, hard, origin=line)
+
+
+class Listed(NamedTuple):
+    """What `link_domains` takes."""
+
+    shared: Array | None
+    barred: Array
+    own: dict[int, Array]
+    blocked: dict[int, Array]
+
+
+def listed_frequencies(rows: Rows, any_offered: bool) -> Ranges:
+    """What the rows about single links list, in the unit of the frequencies on offer."""
+    cells = rows.cells["frequency"][rows.listing]
+    return read_frequencies(cells, rows.table.title("frequency"), any_offered)
+
+
+def listed_domains(
+    rows: Rows, frequencies: Ranges, given: list[Array] | None, others: Iterable[Array] = ()
+) -> Listed:
+    """What is allowed and blocked. `others` are domains that come from elsewhere.
+
+    Rows that name no link, kept under -1, speak for all.
+    """
+    allowed, is_shared = rows.of("allowed"), rows.ends[0] < 0
+    listed = _by_link(rows, frequencies, allowed & is_shared, given[0] if given else None).get(-1)
+    shared = given[0] if given else listed
+    own = _by_link(rows, frequencies, allowed & ~is_shared, shared)
+    known = [*own.values(), *others, *([] if shared is None else [shared])]
+    spectrum = distinct(np.concatenate(known)) if known else None
+    blocked = _by_link(rows, frequencies, rows.of("blocked"), spectrum)
+    return Listed(shared, blocked.pop(-1, np.zeros(0)), own, blocked)
+
+
+def _by_link(
+    rows: Rows, frequencies: Ranges, chosen: Array, spectrum: Array | None
+) -> dict[int, Array]:
+    """The frequencies of the `chosen` rows. A range with no step is that part of `spectrum`."""
+    values, row = frequencies[chosen[rows.listing]].listed(spectrum)
+    named = rows.ends[0][chosen]
+    order = np.argsort(named[row], kind="stable")
+    links = np.unique(named)  # with those whose ranges hold nothing
+    lists = np.split(values[order], np.searchsorted(named[row][order], links))[1:]
+    return dict(zip(links.tolist(), lists, strict=True))

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._formats.constraints.hardness import stated_hardness
-from fapcore._formats.constraints.types import CELLS_OF, NO_KIND, TYPES, TYPES_LISTED, row_type
+from fapcore._formats.spelling import KINDS
 from fapcore._model.labels import Label
 from fapcore._model.penalties import Kind
+from fapcore._model.product_types import PRODUCT_TYPES
 from fapcore._model.ticks import Array
 from fapcore._tables import vocabulary
 from fapcore._tables.grid import interleave
@@ -23,14 +25,64 @@ from fapcore._tables.labels import (
     warn_of_lookalikes,
 )
 from fapcore._tables.measures import separations
-from fapcore._tables.vocabulary import Fit
+from fapcore._tables.vocabulary import NO, YES, Fit, keyword
 
+_PRICE = " weight hard soft"
+_OF_A_PAIR = "link_a link_b separation" + _PRICE
+_OF_A_TRIPLE = _OF_A_PAIR + " link_c lambda mu"
+CELLS_OF = {
+    **dict.fromkeys(("separation", "shortfall", "count", "relative"), _OF_A_TRIPLE),
+    **dict.fromkeys(("exact", "interference", "co-channel", "adjacent-channel"), _OF_A_PAIR),
+    "intermodulation": _OF_A_TRIPLE,
+    **dict.fromkeys(("fixed", "present"), "link_a frequency" + _PRICE),
+    **dict.fromkeys(("allowed", "blocked"), "link_a frequency"),
+    "link": "link_a",
+    "modulo": "link_a link_b modulo" + _PRICE,
+    "channel-pair": "link_a link_b frequency_a frequency_b" + _PRICE,
+    "2tx": _OF_A_PAIR + " victim",
+    "3tx": _OF_A_PAIR + " link_c victim",
+}
+TYPES = list(CELLS_OF)
+TYPES_LISTED = ", ".join([*TYPES[:-2], "2tx3", "3tx3", "2tx5"])
+NO_KIND = -1
+
+_NAMES = {keyword(name): name for name in TYPES[:-2]} | {
+    **dict.fromkeys(("", ">=", "≥", "min", "minimum", "cosite", "farsite"), "separation"),
+    **dict.fromkeys(("hard", "soft"), "separation"),
+    **dict.fromkeys(("=", "==", "exactgap", "equal", "duplex"), "exact"),
+    **{"weighted": "count", "co": "co-channel", "adjacent": "adjacent-channel"},
+    **{"adj": "adjacent-channel", "mod": "modulo", "channelpairs": "channel-pair"},
+}
+_KINDS = KINDS | dict.fromkeys(("co-channel", "adjacent-channel"), Kind.AT)
+_PRODUCT = re.compile(r"(\dtx\d+)(shortfall|count|relative)?")
 ENDS = ("link_a", "link_b", "link_c", "victim")
 _COLUMNS_OF = {  # that mean something only in a table with such rows
     ("2tx", "3tx"): ("victim",),
     ("modulo",): ("modulo",),
     ("channel-pair",): ("frequency_a", "frequency_b"),
 }
+_HARD = ("hard", "h", "mandatory", "required", "must", "strict")
+_SOFT = ("soft", "s", "optional", "preferred", "desirable")
+_HARD_HEADERS = ("required", "must", "enforced", "binding")  # only above yes and no
+_PRICELESS = ("hard", "mandatory", "∞")
+
+
+class RowType(NamedTuple):
+    """A place in `TYPES`, or -1; the kind of price, if the type tells it; a product's multiple."""
+
+    number: int
+    kind: int = NO_KIND
+    multiple: int = 0
+
+
+def row_type(word: str) -> RowType:
+    """What a cell of the type column says."""
+    found = _PRODUCT.fullmatch(keyword(word))
+    if found and (product := PRODUCT_TYPES.get(found[1])):
+        number = TYPES.index(f"{product.transmitters}tx")
+        return RowType(number, _KINDS.get(found[2], NO_KIND), product.multiple)
+    name = _NAMES.get(keyword(word))
+    return RowType(-1) if name is None else RowType(TYPES.index(name), _KINDS.get(name, NO_KIND))
 
 
 class Priced(NamedTuple):
@@ -176,3 +228,37 @@ def _settle_columns(table: Headed) -> None:
             f'--columns "separation={title}" or, if it is a distance on the ground, add a '
             "column headed 'separation'"
         )
+
+
+def stated_hardness(table: Headed) -> tuple[Array, Array]:
+    """The rows that are said to be hard, and those that are said to be soft."""
+    if "hard" not in table.places:
+        _find_hardness(table)
+    yes, no = table["type"].among("hard"), table["type"].among("soft")
+    for name, (if_hard, if_soft) in {"hard": (YES, NO), "soft": (NO, YES)}.items():
+        column = table[name]
+        if table.title(name).lower().startswith("soft") and name == "hard":
+            if_hard = if_soft = ()  # under "Soft/Hard", yes could be either
+        says_hard, says_soft = column.among(*if_hard, *_HARD), column.among(*if_soft, *_SOFT)
+        advice = "write yes or no" if if_hard else "write hard or soft"
+        column.refuse(
+            column.given & ~says_hard & ~says_soft, f"the {name} column holds {{}}; {advice}"
+        )
+        yes, no = yes | says_hard, no | says_soft
+        column.refuse(yes & no, "{} makes the row both hard and soft; correct it")
+    return yes, no
+
+
+def _find_hardness(table: Headed) -> None:
+    """It may stand under any header, or in place of a weight."""
+    titles = table.spare()
+    for place in table.unread():
+        said = table.said_at(place)
+        answers = (*YES, *NO) if keyword(titles.get(place, "")) in _HARD_HEADERS else ()
+        if said and said <= {"hard", "soft", "mandatory", "optional", *answers}:
+            table.places["hard"] = place
+            return
+    weights = table["weight"]
+    if (is_hard := weights.among(*_PRICELESS)).any():
+        table.derive("hard", weights.retyped(np.where(is_hard, "hard", "").tolist()))
+        table.derive("weight", replace(weights, codes=np.where(is_hard, 0, weights.codes)))

@@ -12,22 +12,30 @@ import numpy as np
 from fapcore._errors import InputError
 from fapcore._files.source import suffix_of
 from fapcore._formats.constraints.layout import LAYOUT
-from fapcore._formats.constraints.spelt import (
-    NOT_AS_ROWS,
-    NUMBER_COLUMNS,
-    WITH_A_UNIT,
-    constraint_rows,
-)
-from fapcore._formats.spelling import spell_ticks
+from fapcore._formats.spelling import spell, spell_ticks
 from fapcore._model.arrays import Arrays
 from fapcore._model.domains import restricted_links
 from fapcore._model.duplicates import count_once
+from fapcore._model.families.channel_pairs import ChannelPairs
+from fapcore._model.families.family import Family
+from fapcore._model.families.modulo import Modulo
+from fapcore._model.families.noise import Noise
+from fapcore._model.families.present import PresentFrequencies
+from fapcore._model.families.product_rules import ProductRules
+from fapcore._model.families.products import Products
 from fapcore._model.instance import Instance, arrays_of
+from fapcore._model.product_types import ProductType
 from fapcore._model.ticks import Array, distinct, to_ticks
+from fapcore._tables.grid import tidy
 from fapcore._tables.sheets import write_table
-from fapcore._tables.words import tidy
 
 _Rows = dict[str, Array]  # a run of rows, by column
+NOT_AS_ROWS = (ProductRules, Noise)
+NUMBER_COLUMNS = (
+    *("separation", "weight", "frequency", "lambda", "mu"),
+    *("modulo", "frequency_a", "frequency_b"),
+)
+WITH_A_UNIT = ("separation", "frequency", "frequency_a", "frequency_b")
 
 
 def write_constraint_table(problem: Instance, path: Path) -> None:
@@ -104,3 +112,25 @@ def _cells(run: _Rows, header: list[str], as_numbers: bool) -> Iterator[tuple[An
     for name in columns.keys() & set(NUMBER_COLUMNS) if as_numbers else ():
         columns[name] = [text and float(text) for text in columns[name]]
     return zip(*(columns.get(name, repeat(None)) for name in header), strict=False)
+
+
+def constraint_rows(table: Family, labels: Array, arrays: Arrays) -> dict[str, Array]:
+    """Columns of text or None. Each row states its type and its price, so nothing is assumed."""
+    rows, hard = spell(table, labels, arrays), table.hard
+    rows["weight"][hard] = None
+    if hard.any():
+        rows["hard"] = np.array([None, "yes"])[hard.astype(int)]
+    if isinstance(table, PresentFrequencies):
+        rows["link_a"], rows["type"] = rows.pop("link"), np.where(hard, "fixed", "present")
+    elif isinstance(table, Modulo | ChannelPairs):
+        name = "modulo" if isinstance(table, Modulo) else "channel-pair"
+        rows["type"] = np.full(len(table), name, object)
+    elif isinstance(table, Products):
+        of_two = table.a == table.b
+        kinds = zip(np.where(of_two, 2, 3).tolist(), table.multiple.tolist(), strict=True)
+        rows["type"] = (
+            np.array([f"{ProductType(*kind).name} " for kind in kinds], object) + rows["type"]
+        )
+        rows["link_b"][of_two], rows["link_c"][of_two] = rows["link_c"][of_two], None
+        del rows["multiple"]
+    return rows

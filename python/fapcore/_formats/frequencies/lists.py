@@ -8,18 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from fapcore._files.source import Source, naming, suffix_of
-from fapcore._formats.frequencies.bare import (
-    are_ranges,
-    ranges_in_rows,
-    rows_of_numbers,
-    warn_if_numbered,
-)
 from fapcore._formats.frequencies.columns import unit_header
 from fapcore._model.assemble import as_frequencies
 from fapcore._model.spectrum import LEAST_SPACING, draw_frequencies
 from fapcore._model.ticks import Array, to_ticks
 from fapcore._tables import units, vocabulary, workbook
-from fapcore._tables.answers import NO, YES
 from fapcore._tables.grid import Column, Grid
 from fapcore._tables.headed import Headed
 from fapcore._tables.headers import Layout
@@ -36,7 +29,7 @@ from fapcore._tables.ranges import (
 )
 from fapcore._tables.split import skip_titles, split, split_table, without_comments
 from fapcore._tables.units import Unit
-from fapcore._tables.vocabulary import Fit
+from fapcore._tables.vocabulary import NO, YES, Fit
 
 DRAW_SEED = 1998
 _DECIMALS = 9  # beyond which two frequencies differ only by a conversion of units
@@ -269,3 +262,47 @@ def _usable(table: Headed, filled: Array) -> Array:
             table.rows.source.warn(f"rows with nothing under {title!r} are taken to be {meaning}")
         usable &= free if free.any() else ~taken
     return usable
+
+
+def rows_of_numbers(source: Source) -> Grid | None:
+    """The rows of a text that has ranges as ``from to step``, or lists, and no header."""
+    for delimiter in "\t", ";", ",", None:
+        if delimiter and delimiter not in source.text:
+            continue
+        grid = split(source, delimiter)
+        if len(grid) < 2 or grid.filled_width().max() < 3 or not all(map(is_number, grid.row(0))):
+            continue
+        lines = filter(None, map(str.strip, without_comments(source.text).splitlines()))
+        has_thousands = all(map(is_number, lines)) or re.search(r"[, ]0\d\d", source.text)
+        if not has_thousands and (delimiter == "," or are_ranges(grid)):
+            return grid
+    return None
+
+
+def warn_if_numbered(source: Source) -> None:
+    """In 21,474 and 22,482, the comma may part a channel's number from its frequency."""
+    lines = without_comments(source.text).split()
+    found = [re.fullmatch(r"(\d+),\d{3,}(?:\.\d+)?", line) for line in lines]
+    numbers = [int(match[1]) for match in found if match]
+    if len(numbers) == len(lines) > 2 and (np.diff(numbers) == 1).all() and not source.decimal:
+        source.warn(
+            f"{lines[0]} is read as one number; if it is a channel and its frequency, add the "
+            "header channel,frequency"
+        )
+
+
+def are_ranges(grid: Grid) -> bool:
+    """Whether each row has a low end, a high end, and a step that is small beside them."""
+    if (grid.filled_width() != 3).any() or not all(map(is_number, grid.filled()[2].distinct[1])):
+        return False
+    low, high, step = (cells.convert(cells.parse, float) for cells in map(grid.column, range(3)))
+    return bool(((step > 0) & (step <= low) & (step <= high - low)).all())
+
+
+def ranges_in_rows(grid: Grid) -> Ranges:
+    """A range for each row, or else each number as a frequency."""
+    if not are_ranges(grid):
+        return read_ranges(grid.filled()[2])
+    grid.source.warn("the rows are read as ranges; to confirm that, head them from, to and step")
+    low, high, step = (grid.column(place).texts() for place in range(3))
+    return ranges_of(grid.column(0), list(zip(low, high, step, strict=True)))

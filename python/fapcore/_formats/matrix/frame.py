@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fapcore._formats.matrix.margins import with_labels_first, without_row_of_units
 from fapcore._model.ticks import Array
+from fapcore._tables import units
 from fapcore._tables.captions import texts_of, warn_of_rows
 from fapcore._tables.grid import Column, Grid, quote
 from fapcore._tables.matrix_words import DEMAND, TOTALS, is_entry, margin, without_footnote
 from fapcore._tables.numbers import is_number, readings
-from fapcore._tables.split import BLANKS, HEAD_ROWS, is_value, skip_titles
+from fapcore._tables.split import BLANKS, HEAD_ROWS, find_row, is_value, skip_titles
 from fapcore._tables.units import split_cell
 
 _SAMPLE = 20  # cells of a row or column that are enough to tell what it holds
@@ -25,6 +25,7 @@ _UNKNOWN_HEADER = (
     "header with link_a, link_b and separation, or with link, interferer and co; rename the "
     'columns, or name them with --columns "NAME=HEADER"'
 )
+_MOST_BEFORE = 3  # columns, such as a running number and a region, that may precede the labels
 
 
 @dataclass(frozen=True)
@@ -294,3 +295,32 @@ def _other_columns(top: Grid, header: list[str], rows: Grid, link_at: Array) -> 
         subject = "column {} is" if len(unread) == 1 else "columns {} are"
         top.source.warn(f"the {subject.format(', '.join(unread))} not read")
     return demand_at
+
+
+def without_row_of_units(grid: Grid) -> tuple[Grid, str]:
+    """The grid without a row such as ",kHz,kHz,kHz", and that unit."""
+
+    def is_units(row: list[str]) -> bool:
+        return len(row) > 2 and len(set(row[1:])) == 1 and bool(units.named(row[1].strip("()[]")))
+
+    row = find_row(grid, is_units)
+    if not row:
+        return grid, ""
+    return grid[np.arange(len(grid)) != row], grid.row(row)[1].strip("()[]")
+
+
+def with_labels_first(grid: Grid) -> Grid:
+    """The grid from the column whose cells are the labels along the top, if a later one's are."""
+    top = find_row(grid, lambda row: len(row) > 3 and not any(map(is_number, row)))
+    if top is None:
+        return grid
+    header, rows = grid.row(top), grid[top + 1 :]
+    for place in range(1, _MOST_BEFORE + 1):
+        down = rows[:2].column(place).texts()
+        if len(set(down) - {""}) == 2 and set(down) <= set(header[place + 1 :]):
+            named = ", ".join(map(quote, filter(None, header[:place]))) or "with no header"
+            grid.source.warn(f"what stands before the labels (the column {named}) is not read")
+            # Titles and footnotes begin in the first column, and stay whole.
+            cut = np.where((grid.filled_width() > place) & (grid.line >= grid.line[top]), place, 0)
+            return replace(grid, start=grid.start + cut, width=grid.width - cut)
+    return grid

@@ -31,8 +31,8 @@ from fapcore._model.labels import Label, as_labels
 from fapcore._model.limits import check_size
 from fapcore._model.ticks import MAX_DECIMALS, MAX_TICKS, Array, Scale, distinct
 from fapcore._tables import units
+from fapcore._tables.grid import Codebook
 from fapcore._tables.measures import add_note, unit_of, warn_of_channel_numbers
-from fapcore._tables.words import Codebook
 
 HARD = "hard"
 _TABLES: tuple[type[Family], ...] = (*FAMILIES, CellPairs)

@@ -11,11 +11,10 @@ from fapcore._formats.network.links import Cells
 from fapcore._model.instance import Details
 from fapcore._model.ticks import Array
 from fapcore._tables import units
-from fapcore._tables.answers import NO
 from fapcore._tables.headed import Headed
 from fapcore._tables.labels import as_given
 from fapcore._tables.measures import add_note, separations
-from fapcore._tables.vocabulary import keyword, words_of
+from fapcore._tables.vocabulary import NO, keyword, words_of
 
 PRESENT = "present frequency"
 _NEAR_HEADER = 0.8  # the likeness at which a header may be a misspelt column's

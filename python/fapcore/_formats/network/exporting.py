@@ -1,4 +1,4 @@
-"""Any problem as a network's tables, which read back as the same problem."""
+"""Any problem as a network's tables, in memory or saved, which read back as the same problem."""
 
 from __future__ import annotations
 
@@ -6,21 +6,24 @@ import csv
 import io
 import warnings
 from collections.abc import Iterator, Sequence
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fapcore._errors import InputError
+from fapcore._files.atomic import check_writable, save
 from fapcore._formats.constraints.layout import LAYOUT
 from fapcore._formats.constraints.rows import ENDS
-from fapcore._formats.constraints.spelt import (
+from fapcore._formats.constraints.writer import (
     NOT_AS_ROWS,
     NUMBER_COLUMNS,
     WITH_A_UNIT,
     constraint_rows,
 )
 from fapcore._formats.narrowing import raster_of
-from fapcore._formats.network.gathering import from_memory
+from fapcore._formats.network.gathering import from_memory, table_files
 from fapcore._formats.network.reader import read_network
 from fapcore._formats.options import Options
 from fapcore._formats.spelling import spell_tick_ranges, spell_ticks
@@ -29,6 +32,8 @@ from fapcore._model.families.noise import Noise
 from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.instance import Columns, Instance, Tables, arrays_of, details_of, tables_of
 from fapcore._model.ticks import Array, from_ticks
+from fapcore._tables.grid import tidy
+from fapcore._tables.sheets import as_delimited, sheets_bytes
 
 
 def as_tables(problem: Instance) -> Tables:
@@ -182,3 +187,42 @@ def _noise(problem: Instance) -> Tables:
         "weight": _numbers(weights.tolist()),
     }
     return {"noise": columns}
+
+
+def write_workbook(problem: Instance, path: Path) -> None:
+    """Save a sheet for each table."""
+    save(path, sheets_bytes({name: _rows(table) for name, table in _tables(problem).items()}))
+
+
+def write_folder(problem: Instance, folder: Path) -> None:
+    """Save a CSV file for each table. The folder may be new, but holds no other tables."""
+    files = {
+        folder / f"{name}.csv": as_delimited(_rows(table), ",")
+        for name, table in _tables(problem).items()
+    }
+    for stale in sorted(set(table_files(folder).values()) - files.keys()):
+        raise InputError(
+            f"{stale.name} would be read as a part of this network; remove it, or name a new folder"
+        )
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder: {error.strerror}") from None
+    for file in files:
+        check_writable(file)
+    for file, content in files.items():
+        save(file, content)
+
+
+def _tables(problem: Instance) -> dict[str, Columns]:
+    for label in map(str, problem.links):
+        if tidy(label) != label or not label.isprintable():
+            raise InputError(f"a table cannot hold the label {label!r} exactly; write a .json file")
+    tables = as_tables(problem)
+    if "links" not in tables:  # which tells a network from a lone table of constraints
+        tables = {"links": {"link": list(problem.links)}, **tables}
+    return tables
+
+
+def _rows(table: Columns) -> Iterator[Sequence[Any]]:
+    return chain([list(table)], zip(*table.values(), strict=True))

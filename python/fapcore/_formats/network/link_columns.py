@@ -7,11 +7,10 @@ import re
 import numpy as np
 
 from fapcore._tables import coordinates, units, vocabulary
-from fapcore._tables.answers import NO, YES
 from fapcore._tables.headed import Headed
 from fapcore._tables.numbers import is_number
 from fapcore._tables.ranges import in_unit
-from fapcore._tables.vocabulary import Fit, fit, keyword, words_of
+from fapcore._tables.vocabulary import NO, YES, Fit, fit, keyword, words_of
 
 FIXED = ("fixed", "locked", "frozen", "pinned")
 FREE = ("free", "movable", "moveable", "flexible", "new")

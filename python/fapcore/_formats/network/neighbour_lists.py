@@ -12,13 +12,12 @@ import numpy as np
 from fapcore._formats.matrix.frame import find_frame
 from fapcore._formats.network.layouts import LINKS, NEIGHBOURS, is_wide_list
 from fapcore._model.ticks import Array
-from fapcore._tables.grid import Grid
+from fapcore._tables.grid import END, Grid
 from fapcore._tables.headed import Headed
 from fapcore._tables.headers import Layout
 from fapcore._tables.matrix_words import MARKS, NOTHING, labels_a_matrix
 from fapcore._tables.split import BLANKS, find_row
 from fapcore._tables.vocabulary import Fit, keyword
-from fapcore._tables.words import END
 
 _LISTS = ("neighbours", "neighbors", "neighbourlist", "neighborlist", "neighbourcells")
 _PARTING = re.compile(r"\s*[,;|\n]\s*")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fapcore._formats.constraints.domains import Listed
+from fapcore._formats.constraints.reader import Listed
 from fapcore._formats.frequencies.columns import read_frequencies
 from fapcore._formats.frequencies.lists import read_grid
 from fapcore._formats.frequencies.offered import offered, offered_in_file
@@ -19,10 +19,10 @@ from fapcore._model.domains import DomainError, link_domains, without
 from fapcore._model.families.present import PresentFrequencies
 from fapcore._model.spectrum import channel_width
 from fapcore._model.ticks import Array
-from fapcore._tables.answers import NO, YES
 from fapcore._tables.headed import Headed
 from fapcore._tables.measures import add_note
 from fapcore._tables.ranges import parts_of, split_lists
+from fapcore._tables.vocabulary import NO, YES
 
 _FIXED = (*YES, *FIXED)
 _NAME_IT = 'give it one, or name their column with --columns "frequency=HEADER"'

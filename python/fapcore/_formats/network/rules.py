@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fapcore._files.source import FileError
-from fapcore._formats.constraints.families import periods
-from fapcore._formats.constraints.hardness import stated_hardness
+from fapcore._formats.constraints.reader import periods
+from fapcore._formats.constraints.rows import stated_hardness
 from fapcore._formats.network.links import Cells
 from fapcore._model.product_types import PRODUCT_TYPES
 from fapcore._model.ticks import Array

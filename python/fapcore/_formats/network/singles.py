@@ -6,10 +6,14 @@ from itertools import combinations
 
 import numpy as np
 
-from fapcore._formats.constraints.domains import listed_domains, listed_frequencies
-from fapcore._formats.constraints.families import other_tables, pairs_of, present_of
-from fapcore._formats.constraints.rows import ENDS, Rows
-from fapcore._formats.constraints.types import NO_KIND
+from fapcore._formats.constraints.reader import (
+    listed_domains,
+    listed_frequencies,
+    other_tables,
+    pairs_of,
+    present_of,
+)
+from fapcore._formats.constraints.rows import ENDS, NO_KIND, Rows
 from fapcore._formats.network.collected import Collected
 from fapcore._formats.network.links import Cells
 from fapcore._formats.network.offer import Offer

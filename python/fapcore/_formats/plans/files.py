@@ -10,8 +10,7 @@ from fapcore._errors import InputError, check_choice
 from fapcore._files import documents
 from fapcore._files.foreign import refuse_foreign
 from fapcore._files.source import PathLike, Source, load, naming, path_of
-from fapcore._formats.cost259.plan import read_cost259_plan
-from fapcore._formats.cost259.syntax import is_cost259
+from fapcore._formats.cost259 import is_cost259, read_cost259_plan
 from fapcore._formats.options import Options
 from fapcore._formats.plans.by_cell import BY_CELL, read_by_cell
 from fapcore._formats.plans.geojson import geojson_columns

@@ -1,13 +1,14 @@
-"""DIMACS graphs, and the fixed-spectrum networks that borrow their header."""
+"""DIMACS graphs, as text or binary, and the fixed-spectrum networks that borrow their header."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from fapcore._errors import InputError
 from fapcore._files.source import Source
-from fapcore._formats.dimacs import binary as dimacs_binary
 from fapcore._formats.frequencies.offered import offered
 from fapcore._formats.options import Options
 from fapcore._model.assemble import assemble
@@ -15,20 +16,26 @@ from fapcore._model.carriers import carrier_labels, carriers_of
 from fapcore._model.cells.pairs import CellPairs
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.instance import Instance
-from fapcore._model.limits import LIMITS
+from fapcore._model.limits import LIMITS, check_size
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 from fapcore._tables.grid import Grid
-from fapcore._tables.split import split
+from fapcore._tables.measures import add_note
+from fapcore._tables.split import split, without_comments
 
 _HEADER = "`p edge LINKS EDGES`"
+_TEXT_EDGE = re.compile(rb"\ne[ \t]+\d+[ \t]+\d+\s")
+_BITS_SET = np.array([byte.bit_count() for byte in range(256)], np.uint8)
+# CALMA's constraints look alike, but none of its letters is R.
+_FIRST_LINE = re.compile(r"\s*\d+[ \t]+\d+[ \t]+R[ \t]+>[ \t]", re.IGNORECASE)
+_HEAD = 2**14
 
 
 class _Graph:
     """The lines of a file, by their first letter."""
 
     def __init__(self, source: Source) -> None:
-        parts = dimacs_binary.parts(source)
+        parts = _binary_parts(source)
         grid = (
             replace(split(replace(source, text=parts[0])), source=source)
             if parts
@@ -129,7 +136,7 @@ def _dimacs(graph: _Graph, options: Options) -> tuple[tuple[str, ...], Pairs | C
 def _edges(graph: _Graph, kind: Kind) -> Pairs:
     if graph.bitmap is not None:
         graph.edges.refuse(graph.edges.width > 0, "a binary graph's edges are bits: remove it")
-        return Pairs(*dimacs_binary.edges(graph.bitmap, graph.size), kind, 1.0)
+        return Pairs(*_binary_edges(graph.bitmap, graph.size), kind, 1.0)
     edges = graph.edges
     edges.expect("`e link link` with an optional separation", 3, 4)
     a, b = graph.link(edges, 1, 1), graph.link(edges, 2, 1)
@@ -158,3 +165,60 @@ def _warn_of_demands(graph: _Graph, pairs: Pairs) -> None:
             f"{loops.sum():,} edge(s) from a link to itself are ignored, "
             f"such as that of link {pairs.a[loops][0] + 1}"
         )
+
+
+def _binary_parts(source: Source) -> tuple[str, bytes] | None:
+    """A .col.b file's preamble and bitmap; None for text, even under a title that is a number."""
+    if not source.binary or _TEXT_EDGE.search(source.binary):
+        return None
+    length, _, rest = source.binary.partition(b"\n")
+    return "\n" + rest[: int(length)].decode("latin-1"), rest[int(length) :]
+
+
+def _binary_edges(bitmap: bytes, links: int) -> tuple[Array, Array]:
+    """The two ends of each edge, counted from 0.
+
+    Row i has a bit for each of the links 0 to i, the highest bit of a byte first, and is padded
+    to whole bytes.
+    """
+    row_bytes = np.arange(links, dtype=np.int64) // 8 + 1
+    row_end = np.cumsum(row_bytes)
+    if len(bitmap) != row_end[-1]:
+        raise InputError(
+            f"{links:,} links need {row_end[-1]:,} bytes of edges, but {len(bitmap):,} follow; "
+            "copy the file again, as binary and not as text"
+        )
+    data = np.frombuffer(bitmap, np.uint8)
+    check_size("constraints", int(_BITS_SET[data].sum(dtype=np.int64)))
+    filled = np.flatnonzero(data)
+    which, bit = np.nonzero(np.unpackbits(data[filled, None], axis=1))
+    row = np.searchsorted(row_end, filled[which], side="right")
+    column = 8 * (filled[which] - (row_end - row_bytes)[row]) + bit
+    if (column > row).any():
+        raise InputError("bits are set outside the triangle of edges; copy the file again")
+    return row, column
+
+
+def is_archived(source: Source) -> bool:
+    """Whether the first line that is no comment has the archive's layout."""
+    return bool(_FIRST_LINE.match(without_comments(source.text[:_HEAD])))
+
+
+def read_archived(source: Source, options: Options) -> Instance:
+    """The same problem as the file's `p band` form would give."""
+    options.allow("a fixed-spectrum network", "channels", "frequencies")
+    rows = split(source)
+    rows.refuse(
+        ~(rows.column(2).among("r") & rows.column(3).among(">") & np.isin(rows.width, (5, 6))),
+        "expected `link link R > gap`, then maybe a weight: correct the line or, if these are "
+        "CALMA's constraints, name the file ctr.txt and put var.txt and dom.txt beside it",
+    )
+    rows.check_ending()
+    a, b = (rows.column(end).whole("link", 0, LIMITS["links"] - 1) for end in (0, 1))
+    rows.refuse(a == b, "a link is constrained to itself: remove the line")
+    gap, weight = rows.column(4).whole("gap"), rows.column(5).numbers("weight", default=1)
+    size = int(max(a.max(), b.max())) + 1
+    source.note("format", "fixed-spectrum, with no header")
+    add_note(source, "assumed", f"the links are 0 to {size - 1}, and a missing weight is 1")
+    pairs = Pairs(a, b, Kind.BELOW, gap + 1, weight)
+    return Instance(tuple(map(str, range(size))), assemble(size, offered(source, options), pairs))

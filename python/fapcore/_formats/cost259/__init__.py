@@ -1,1 +1,0 @@
-"""COST 259's scenarios and plans."""

@@ -1,1 +1,0 @@
-"""DIMACS graphs, and fixed-spectrum networks."""
