@@ -97,3 +97,20 @@ def test_replanning_after_a_band_goes_puts_a_valid_plan_before_few_changes(data)
     limits = {"seed": 1, "workers": 1, "max_iterations": 1_000_000}
     old = fapcore.solve(fapcore.read(data / "fcc/st50"), **limits).assignment
     assert fapcore.replan(fapcore.read(data / "fcc/st50", frequencies="2:25"), old, **limits).clean
+
+
+@pytest.mark.parametrize(
+    ("row", "forbidden"),
+    [
+        ("CO,14,15", {(14, 14), (15, 15)}),
+        ("ADJ+1,14,14", {(14, 15), (14, 14), (15, 15)}),
+        ("ADJ-1,16,16", {(16, 15), (16, 16), (15, 15)}),
+        ("ADJ+2,14,14", {(14, 16), (14, 15), (15, 16), (14, 14), (15, 15), (16, 16)}),
+    ],
+)
+def test_the_compact_form_has_ranges_and_implies_the_nearer_channels(folder, row, forbidden):
+    problem = fapcore.read(folder("DOMAIN,1,14,15,16\nDOMAIN,2,14,15,16\n", f"{row},1,2\n"))
+    plans = [(a, b) for a in (14, 15, 16) for b in (14, 15, 16)]
+    assert {
+        p for p in plans if fapcore.evaluate(problem, {"1": p[0], "2": p[1]}).hard_violations
+    } == forbidden

@@ -12,6 +12,10 @@ def lines(form, scale=1, points=POINTS):
     return "".join(form.format(f * scale, level) + "\n" for f, level in points)
 
 
+def shifted(decibels):
+    return [(frequency, level + decibels) for frequency, level in POINTS]
+
+
 WSM = (
     "Receiver;EM 300\nDate/Time;2024-05-02\nRFUnit;dBm\n\nFrequency Range [kHz];469910;470485;25\n"
     "Frequency;RF level (%);RF level;Memory (%);Memory\n"
@@ -45,6 +49,13 @@ def scanned(saved):
         lines("{:.3f},{}") + lines("{:.3f},-110"),
         "Frequency (MHz),Amplitude (dBm)\n" + lines("{:.3f},{}"),
         "Sweep of the hall\n\nlevel,freq_khz\n" + lines("{1} dBm,{0:.0f}", 1000),
+        "Frequency (MHz),Min (dBm),Max (dBm),Limit (dBm)\n" + lines("{:.3f},-110,{},-20"),
+        "Frequency,Live,Max hold\n" + lines("{:.3f},-110,{}"),
+        lines("{:.3f},-110,{}"),
+        "Frequency (MHz),Level (dBW)\n" + lines("{:.3f},{}", points=shifted(-30)),
+        "Levels in dBuV\nFrequency,Level\n" + lines("{:.3f},{}", points=shifted(107)),
+        "SSID,Channel,RSSI\n" + lines("net,{:.3f},{}"),
+        "0,-20\n" + lines("{:.0f},{}", 1e6),
         WSM,
     ],
 )
@@ -101,3 +112,33 @@ def test_frequencies_that_the_scan_misses_are_pointed_out(scanned):
 def test_a_scan_that_cannot_be_used_is_refused(scanned, scan, options, message):
     with pytest.raises(InputError, match=message):
         scanned(scan, **options)
+
+
+def test_sweeps_of_two_steps_each_speak_for_their_own(scanned):
+    fine = lines("{:.2f},{}", points=[(520 + k / 100, -100) for k in range(99)])
+    problem = scanned(
+        "467,-99\n468,-99\n469,-99\n470,-50\n471,-99\n" + fine, frequencies="470:471:0.25"
+    )
+    assert problem.frequencies == (470.75, 471)
+
+
+def test_several_scans_all_count(saved):
+    scans = [
+        saved(
+            lines("{},{}", points=[(f, -50 if f == loud else -99) for f in RASTER]), f"{loud}.csv"
+        )
+        for loud in RASTER[:2]
+    ]
+    problem = fapcore.read(saved("a b 0.1\n"), frequencies=RASTER, noise=scans, noise_threshold=-85)
+    assert problem.frequencies == RASTER[2:]
+
+
+def test_a_quiet_scan_still_tells_the_quietest_channel(scanned):
+    problem = scanned(
+        lines("{},{}", points=zip(RASTER, [-103, -117, -104, -119, -102], strict=True)),
+        noise_threshold=None,
+    )
+    assert set(fapcore.solve(problem, seed=1, max_iterations=999).assignment.values()) == {
+        470.1,
+        470.3,
+    }

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from fapcore import InputError, read, read_plan
+from fapcore import InputError, evaluate, read, read_plan, write
 from fapcore._tables.books import xlsx
 from sample_files import LABELLED_MATRIX, MATRIX, TABLE
 from sample_workbooks import WRITERS, Error, Formula, Padded, Sheet
@@ -125,7 +125,8 @@ def test_one_warning_names_every_sheet_that_is_not_read(book):
         warnings.simplefilter("always")
         read(path)
     assert [str(warning.message) for warning in caught] == [
-        f"{path}: the sheets 'Constraints (south)', 'Notes' are not read"
+        f"{path}: the sheets 'Constraints (south)', 'Notes' are not read; name a table's sheet "
+        'in its option, or give --columns "ignore=Constraints (south)"'
     ]
     with pytest.warns(UserWarning, match="'Frequencies' are not read"):
         assert read(path, channels=3, sheet="constraints (SOUTH)").num_links == 4
@@ -209,3 +210,26 @@ def test_calamine_gets_only_a_sheet_whose_rectangle_is_small(cell, is_compact):
     xml = f'<c r="A1"></c><c r="{cell}"></c><c r="B2"></c>'.encode()
     assert xlsx._is_compact(xml) == is_compact
     assert not xlsx._is_compact(xml + b"<c><v>1</v></c>")
+
+
+@pytest.mark.parametrize("header", ["co", "co (%)"])
+def test_a_cell_shown_in_per_cent_is_that_share(tmp_path, header):
+    book = pytest.importorskip("openpyxl").Workbook()
+    for row in ["link", "interferer", header], ["a", "b", 0.125]:
+        book.active.append(row)
+    book.active["C2"].number_format = "0.0%"
+    book.save(tmp_path / "net.xlsx")
+    assert evaluate(read(tmp_path / "net.xlsx"), {"a": 1, "b": 1}).cost == 0.125
+
+
+def test_carried_errors_and_escapes_are_text_that_can_be_written_again(workbook, tmp_path):
+    links = [
+        ["link", "site", "Owner"],
+        ["a", "Hill_x000D_", "#N/A"],
+        ["b", "Hill", "_x005F_x0041_"],
+    ]
+    problem = read(workbook(links=links, rules=[["among", "gap"], ["site", 1]]))
+    write(problem, tmp_path / "copy.xlsx")
+    with pytest.warns(UserWarning, match="'#N/A' as text"):
+        again = read(tmp_path / "copy.xlsx")
+    assert (problem.num_constraints, again.tables()["links"]["Owner"]) == (1, ["#N/A", "_x0041_"])

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fapcore._api.problem_html import problem_html
 from fapcore._errors import InputError
+from fapcore._files.choices import Choices
+from fapcore._files.ledger import Reading
+from fapcore._files.source import Source
 from fapcore._formats.constraints.reader import read_table
 from fapcore._formats.network.exporting import as_tables
 from fapcore._formats.network.gathering import from_memory
 from fapcore._formats.network.reader import read_network
 from fapcore._formats.options import Options
-from fapcore._formats.reading import described
+from fapcore._formats.reading import read_with
 from fapcore._model.assemble import assemble
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.frames import has_headers, is_frame, labelled_matrix
@@ -25,7 +29,6 @@ from fapcore._model.limits import check_size
 from fapcore._model.penalties import penalty_kind
 from fapcore._model.sparse import is_sparse, upper_triangle
 from fapcore._model.ticks import as_floats
-from fapcore._tables.choices import Choices
 from fapcore._tables.memory import graph_tables, grid_of, is_table
 
 
@@ -45,9 +48,11 @@ class Problem(Instance):
     unit
         The unit of the frequencies and separations, such as ``"MHz"``, if a file stated one.
     reading
-        How `fapcore.read` took the file: its ``"format"`` and, where they apply, ``"sheets"``,
-        ``"columns"``, ``"frequencies"``, ``"unit"``, and what was ``"converted"`` or
-        ``"assumed"``. Like the name and the unit, it plays no part in comparing problems.
+        How the input was taken, as a dict of texts: its ``"format"`` and, where they apply, the
+        ``"sheets"`` and ``"columns"`` that were used, those ``"carried along"``, what was
+        ``"ignored"`` or ``"not read"``, the ``"unit"``, and what was ``"converted"`` or
+        ``"assumed"``. ``reading.ledger`` has an entry for each column, skipped row, sheet and
+        file, and ``reading.doubts`` the warnings. It plays no part in comparing problems.
     """
 
     @classmethod
@@ -59,8 +64,12 @@ class Problem(Instance):
         links: Iterable[Label] | None = None,
         penalty: str = "shortfall",
         name: str = "",
+        strict: bool = False,
     ) -> Problem:
         """A problem from a list of separations.
+
+        By default a broken separation costs its shortfall: 2, if it asks for 3 and gets 1.
+        `from_matrix` charges 1 for the same; give both one `penalty` to compare them.
 
         Parameters
         ----------
@@ -79,15 +88,21 @@ class Problem(Instance):
             1 (``"count"`` or ``"weighted"``), or shortfall / separation (``"relative"``).
         name
             A name for tables and reports.
+        strict
+            As in `fapcore.read`, for constraints that have headers.
         """
         kind = penalty_kind(penalty)
         if is_frame(constraints) and not has_headers(constraints):
             constraints = list(constraints.itertuples(index=False))
         elif is_table(constraints):
-            grid = grid_of(constraints, "constraints", {})
-            options = Options(frequencies=frequencies, penalty=penalty)
-            instance = read_table(grid, options, None if links is None else as_labels(links))
-            return as_problem(described(instance, name, grid.source))
+            order = None if links is None else as_labels(links)
+
+            def read(source: Source, options: Options) -> Instance:
+                source.ledger.notes |= _charging(penalty)
+                return read_table(grid_of(constraints, "constraints", source), options, order)
+
+            options = Options(frequencies=frequencies, penalty=penalty, strict=strict)
+            return as_problem(read_with(read, Path("constraints"), options, name))
         number = {} if links is None else {x: i for i, x in enumerate(as_labels(links))}
         if not np.iterable(constraints):
             raise InputError(f"constraints must be a list of rows, not {constraints!r}")
@@ -109,7 +124,9 @@ class Problem(Instance):
         pairs = Pairs(ends[::2], ends[1::2], kind, as_floats(separations, "separation"))
         pairs = pairs.weigh(np.array(weighted, np.bool_), as_floats(weights, "weight"))
         domains = None if frequencies is None else [frequencies]
-        return cls(tuple(number), assemble(len(number), domains, pairs), name)
+        return cls(
+            tuple(number), assemble(len(number), domains, pairs), name, None, _charging(penalty)
+        )
 
     @classmethod
     def from_matrix(
@@ -123,10 +140,12 @@ class Problem(Instance):
     ) -> Problem:
         """A problem from a square table of separations, one triangle or symmetric.
 
+        By default a broken separation costs 1, however far it falls short. `from_constraints`
+        charges the shortfall for the same; give both one `penalty` to compare them.
+
         It may be nested lists, an array, a data frame or a SciPy sparse matrix.
         0 is no constraint, and so must the diagonal be. `links` labels the rows: by default a
-        data frame's own labels, or else 0, 1, ... The default `penalty` is ``"count"``; see
-        `from_constraints`.
+        data frame's own labels, or else 0, 1, ... For `penalty`, see `from_constraints`.
         """
         if is_frame(separations):
             own, separations = labelled_matrix(separations)
@@ -142,7 +161,7 @@ class Problem(Instance):
         a, b, gaps = upper_triangle(matrix, labels)
         pairs = Pairs(a, b, penalty_kind(penalty), gaps)
         domains = None if frequencies is None else [frequencies]
-        return cls(labels, assemble(len(labels), domains, pairs), name)
+        return cls(labels, assemble(len(labels), domains, pairs), name, None, _charging(penalty))
 
     @classmethod
     def from_tables(
@@ -161,6 +180,7 @@ class Problem(Instance):
         noise_threshold: float | None = None,
         noise_price: float | None = None,
         name: str = "",
+        strict: bool = False,
     ) -> Problem:
         """A problem from a network's tables.
 
@@ -172,7 +192,7 @@ class Problem(Instance):
         frequencies
             What links with none of their own may use: numbers, ranges such as ``"1:11"``, or a
             table. By default the channels 1, 2, ... are left open.
-        channels, columns, noise_threshold, noise_price
+        channels, columns, noise_threshold, noise_price, strict
             As in `fapcore.read`.
         penalty
             What a broken separation costs, times its weight; by default 1. With no weight it
@@ -180,11 +200,12 @@ class Problem(Instance):
         name
             A name for tables and reports.
         """
-        choices = Choices.of(columns)
         options = Options(
             channels,
             penalty=penalty,
-            columns=choices,
+            noise=noise,
+            columns=Choices.of(columns),
+            strict=strict,
             noise_threshold=noise_threshold,
             noise_price=noise_price,
         )
@@ -194,13 +215,15 @@ class Problem(Instance):
             "constraints": constraints,
             "interference": interference,
             "neighbours": neighbours,
-            "noise": noise,
             "frequencies": frequencies,
         }
-        gathered = from_memory(tables, options)
-        instance = read_network(gathered)
-        choices.refuse_unused()
-        return as_problem(described(instance, name, gathered.source))
+
+        def read(source: Source, options: Options) -> Instance:
+            return read_network(from_memory(source, tables, options))
+
+        instance = read_with(read, Path("the tables"), options, name)
+        options.columns.refuse_unused()
+        return as_problem(instance)
 
     @classmethod
     def from_graph(
@@ -212,16 +235,22 @@ class Problem(Instance):
         weight: str | None = "weight",
         rules: Any = None,
         name: str = "",
+        strict: bool = False,
     ) -> Problem:
         """A problem from a networkx graph: its nodes are links, and those joined must differ.
 
         An edge's attribute named by `separation` asks for that gap instead. An edge is hard,
         unless it has the attribute named by `weight`, which breaking it then costs. Nodes'
-        attributes are the columns of a links table; see `from_tables`, also for `frequencies`
-        and `rules`.
+        attributes are the columns of a links table; see `from_tables`, also for `frequencies`,
+        `rules` and `strict`.
         """
-        tables = graph_tables(graph, separation, weight)
-        return cls.from_tables(**tables, rules=rules, frequencies=frequencies, name=name)
+
+        def read(source: Source, options: Options) -> Instance:
+            tables = graph_tables(source, graph, separation, weight)
+            tables |= {"rules": rules, "frequencies": frequencies}
+            return read_network(from_memory(source, tables, options))
+
+        return as_problem(read_with(read, Path("the graph"), Options(strict=strict), name))
 
     def tables(self) -> dict[str, dict[str, list[Any]]]:
         """The problem as a network's tables, which `from_tables` turns into an equal problem.
@@ -234,6 +263,14 @@ class Problem(Instance):
 
     def _repr_html_(self) -> str:
         return problem_html(self)
+
+
+def _charging(penalty: str) -> Reading:
+    """What `reading` says of a penalty, whose default differs between the constructors."""
+    costs = {"shortfall": "its shortfall", "relative": "its shortfall over the separation"}
+    return Reading(
+        penalty=f"{penalty}: a broken separation costs {costs.get(penalty, '1')}, times any weight"
+    )
 
 
 def as_problem(instance: Instance) -> Problem:

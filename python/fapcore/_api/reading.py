@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import partial
 from typing import IO, Any
 
 from fapcore._api.problem import Problem, as_problem
-from fapcore._errors import InputError, check_choice
-from fapcore._files.source import PathLike, load, naming, path_of
+from fapcore._errors import InputError
+from fapcore._files.choices import Choices
+from fapcore._files.source import PathLike, naming, path_of
 from fapcore._formats.options import Options
-from fapcore._formats.reading import FORMATS, read_instance
-from fapcore._tables.choices import Choices
+from fapcore._formats.reading import read_instance
+
+# As `frequencies`, for `check`: those that the links are on, unless the network offers others.
+IN_USE: Any = object()
 
 
 def read(
@@ -35,6 +37,7 @@ def read(
     noise: Any = None,
     noise_threshold: float | None = None,
     noise_price: float | None = None,
+    strict: bool = False,
 ) -> Problem:
     """Read a problem from a file, gzipped or not, or from a folder.
 
@@ -66,8 +69,8 @@ def read(
         ``"."`` or ``","``: the decimal mark, where a number such as 1,234 leaves it open.
     columns
         A table's columns by name, where their words do not tell: ``{"separation": "Distance"}``
-        or ``"separation=Distance"``. The name ``ignore`` leaves a column out, and a name such as
-        ``frequencies.frequency`` concerns only the frequency list.
+        or ``"separation=Distance"``. The name ``ignore`` leaves a column, a sheet or a file
+        out, and a name such as ``frequencies.frequency`` concerns only the frequency list.
     values
         What a matrix holds: ``"separation"`` or ``"interference"``.
     marks
@@ -75,10 +78,13 @@ def read(
     links, rules, interference, neighbours, noise
         Further tables of a network: files, sheets of the same workbook, or anything that
         `Problem.from_tables` takes. Each replaces the folder's or workbook's own. `noise` may
-        also be a spectrum scan (frequency, dBm), for a problem in any format.
+        also be a spectrum scan (frequency, dBm) or a list of them, for a problem in any format.
     noise_threshold, noise_price
         Block the channels on which the scan is above this level or, with a price, charge that
         for each dB above it.
+    strict
+        Refuse a file about which there is a doubt, in place of warning of it. A doubt is a choice
+        that could change the plan, and that the file does not settle.
 
     Returns
     -------
@@ -92,19 +98,23 @@ def read(
         If the file cannot be read, or an option does not apply to its format. The message
         names the file, the line, and what to do.
     """
-    file = path_of(path)
-    if format is not None:
-        check_choice("format", format, FORMATS)
     if demands is not True and demands is not False:
         raise InputError(f"demands must be True or False, not {demands!r}")
-    choices = Choices.of(columns)
+    choices, in_use = Choices.of(columns), frequencies is IN_USE
     options = Options(
-        *(channels, frequencies, demands or None, penalty, sheet, choices, values, marks),
-        *(links, rules, interference, neighbours, noise, noise_threshold, noise_price),
+        *(channels, None if in_use else frequencies, demands or None, penalty, sheet, values),
+        *(marks, links, rules, interference, neighbours, noise),
+        columns=choices,
+        format=format,
+        encoding=encoding,
+        decimal=decimal,
+        strict=strict,
+        noise_threshold=noise_threshold,
+        noise_price=noise_price,
+        offers_present=in_use,
     )
-    opened = partial(load, encoding=encoding, decimal=decimal)
-    instance = read_instance(path, options, format, opened)
+    instance = read_instance(path, options)
     if not isinstance(columns, Choices):  # the command line's, which may yet read a plan
-        with naming(file):
+        with naming(path_of(path)):
             choices.refuse_unused()
     return as_problem(instance)

@@ -13,6 +13,7 @@ from fapcore._api.result import Result
 from fapcore._api.solve import automatic
 from fapcore._control.settings import Options
 from fapcore._errors import InputError, check_choice, check_number, check_whole
+from fapcore._formats.plans.stated import present_plan
 from fapcore._model.evaluate import Assignment, assignment_of
 from fapcore._model.instance import check_problem
 from fapcore._model.labels import Label
@@ -22,7 +23,7 @@ REPLAN_OBJECTIVES = ("interference", "served")
 
 def replan(
     problem: Problem,
-    old_plan: Assignment | Result,
+    old_plan: Assignment | Result | None = None,
     *,
     objective: str = "interference",
     max_changes: int | None = None,
@@ -42,7 +43,8 @@ def replan(
         The network as it is now.
     old_plan
         The frequencies in use. It may lack new links, name links that are gone, and use
-        frequencies that have been withdrawn. A link that it leaves unserved counts as new.
+        frequencies that have been withdrawn. A link that it leaves unserved counts as new. By
+        default, the present frequencies that the network's own links table gives.
     objective
         ``"interference"`` (default), or ``"served"``: keep the plan clean and serve as many as
         fit. To take a link off the air is then a change too, and `price` is in priority.
@@ -64,7 +66,7 @@ def replan(
         check_whole("max_changes", max_changes)
     if price is not None:
         check_number("price", price, least=0)
-    old = OldPlan(problem, assignment_of(old_plan))
+    old = OldPlan(problem, present_plan(problem) if old_plan is None else assignment_of(old_plan))
     limits = Limits(old.kept(keep), price or 0, max_changes)
     search = replan_for_served if objective == "served" else replan_for_cost
     return search(problem, old, limits, *automatic(problem, options, executor))

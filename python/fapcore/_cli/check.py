@@ -25,7 +25,7 @@ _WORST_LINKS = 5  # the report ranks more
 
 @click.command("check")
 @options.instance
-@click.argument("plan", type=options.PATH)
+@click.argument("plan", type=options.PATH, required=False)
 @options.option(
     "--top", click.IntRange(0), "N", "List the N worst violations.", default=20, show_default=True
 )
@@ -36,7 +36,7 @@ _WORST_LINKS = 5  # the report ranks more
 @reading
 def command(
     instance: Path,
-    plan: Path,
+    plan: Path | None,
     top: int,
     everything: bool,
     report: Path | None,
@@ -51,11 +51,13 @@ def command(
 
     Withdrawn frequencies, and links that only the plan or only the network has, are hard
     violations. A link with an empty frequency is unserved, which is none.
+
+    With no PLAN, the present frequencies in the network's own links table are checked.
     """
-    reader = Reader.take(given)
+    reader = Reader.take(given, offers_present=plan in (None, instance))
     problem = reader.problem(instance)
     assignment = reader.plan(plan, plan_sheet, problem)
-    with naming(plan):
+    with naming(plan or instance):
         findings = Findings(problem, assignment)
     if report:
         refuse_overwriting([*reader.files(instance), plan], report)

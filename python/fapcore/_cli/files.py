@@ -2,100 +2,91 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 import fapcore
+from fapcore._api.reading import IN_USE
 from fapcore._errors import InputError
 from fapcore._files.atomic import is_stream
-from fapcore._files.source import naming
-from fapcore._formats import calma, fcc
+from fapcore._files.choices import Choices
+from fapcore._files.ledger import Ledger
+from fapcore._files.source import Source, naming
 from fapcore._formats.network.gathering import table_files
-from fapcore._formats.options import TABLE_OPTIONS
-from fapcore._formats.plans.stated import Plan
-from fapcore._formats.plans.table import LAYOUT as PLAN
-from fapcore._formats.tactical import frequency_file
-from fapcore._tables.choices import Choices
+from fapcore._formats.options import Options
+from fapcore._formats.plans.files import plan_in
+from fapcore._formats.plans.stated import Plan, present_plan
+from fapcore._tables.layouts import PLAN
 
 
 @dataclass(frozen=True)
 class Reader:
-    """The reading options, as `fapcore.read` names them."""
+    """Reads a command's network and plan under one set of options."""
 
-    channels: int | None
-    frequencies: str | None
-    demands: bool
-    penalty: str | None
-    format: str | None
-    sheet: str | None
-    encoding: str | None
-    decimal: str | None
-    columns: Choices
-    values: str | None
-    marks: float | None
-    links: str | None
-    rules: str | None
-    interference: str | None
-    neighbours: str | None
-    noise: str | None
-    noise_threshold: float | None
-    noise_price: float | None
+    settings: dict[str, Any]  # as `fapcore.read` names them
+    read: set[Path] = field(default_factory=set)
 
     @classmethod
-    def take(cls, options: dict[str, Any]) -> Reader:
+    def take(cls, given: dict[str, Any], *, offers_present: bool = False) -> Reader:
         """Remove the reading options from a command's."""
-        options["columns"] = Choices.of(",".join(options["columns"]) or None)
-        return cls(*(options.pop(field.name) for field in fields(cls)))
+        taken = {o.name: given.pop(o.name) for o in fields(Options) if o.name in given}
+        taken["columns"] = Choices.of(",".join(taken["columns"]) or None)
+        taken["noise"] = taken["noise"] or None
+        if offers_present and taken["frequencies"] is None:
+            taken["frequencies"] = IN_USE
+        return cls(taken)
 
     def problem(self, path: Path) -> fapcore.Problem:
         """The network. Of the columns option, only what may concern a plan can be left over."""
-        problem = fapcore.read(path, **vars(self))
+        problem, choices = fapcore.read(path, **self.settings), self.settings["columns"]
+        self.read.update(getattr(problem.reading, "files", ()))
         with naming(path):
-            self.columns.refuse_unused(later=self.columns.about(PLAN.table, PLAN.names))
+            choices.refuse_unused(later=choices.about(PLAN.name, PLAN.named))
         return problem
 
     def finish(self) -> None:
         """Refuse what is left of the columns option, once every file has been read."""
-        self.columns.refuse_unused()
+        self.settings["columns"].refuse_unused()
 
-    def plan(self, path: Path, sheet: str | None, problem: fapcore.Problem) -> Plan:
+    def plan(self, path: Path | None, sheet: str | None, problem: fapcore.Problem) -> Plan:
         """The plan as read with the instance's encoding and decimal mark or, if better, without.
 
         A planner's own plan shares them with the instance, but one that fapcore wrote does not.
-        It comes in the problem's unit.
+        It comes in the problem's unit. With no `path`, it is the network's own.
         """
-        shared: dict[str, Any] = {"sheet": sheet, "columns": self.columns}
-        plans, errors = [], []
-        for encoding, decimal in dict.fromkeys([(self.encoding, self.decimal), (None, None)]):
+        if path is None:
+            if sheet is not None:
+                raise InputError("--plan-sheet names a sheet of the plan; give that workbook too")
+            self.finish()
+            return present_plan(problem)
+        options, tries, errors = Options(**self.settings), [], []
+        for marks in dict.fromkeys([(options.encoding, options.decimal), (None, None)]):
+            source = Source(path, Ledger(options.columns, options.strict), *marks)
             try:
-                plan = fapcore.read_plan(
-                    path, problem, encoding=encoding, decimal=decimal, **shared
-                )
-                plans.append(plan)
+                with naming(path):
+                    tries.append((plan_in(path, source, sheet, problem), source.ledger))
             except InputError as error:
                 errors.append(str(error).replace("sheet option", "--plan-sheet option"))
-        if not plans:
+        if not tries:
             raise InputError(errors[0])
-        self.finish()
         links, offered = set(map(str, problem.links)), set(problem.frequencies)
-        return max(plans, key=lambda p: sum((str(x) in links) + (p[x] in offered) for x in p))
+        plan, ledger = max(
+            tries, key=lambda t: sum((str(x) in links) + (f in offered) for x, f in t[0].items())
+        )
+        ledger.close()
+        self.finish()
+        return plan
 
-    def files(self, *instances: Path) -> Iterator[Path]:
+    def files(self, *instances: Path) -> set[Path]:
         """Every file that these instances, which have been read, consist of."""
-        named = [getattr(self, name) for name in ("frequencies", *TABLE_OPTIONS)]
-        yield from map(Path, filter(None, named))
-        for instance in instances:
-            yield instance
-            if fcc.is_fcc(instance):
-                yield from fcc.instance_files(instance)
-            elif instance.is_dir() or calma.is_part(instance):
-                yield from calma.instance_files(instance).values()
-                yield from table_files(instance).values()
-            elif beside := frequency_file(instance):
-                yield beside
+        return {
+            *self.read,
+            *instances,
+            *(f for path in instances for f in table_files(path).values()),
+        }
 
 
 def refuse_overwriting(inputs: Iterable[Path | None], *outputs: Path | None) -> None:

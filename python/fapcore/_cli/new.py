@@ -14,7 +14,7 @@ import click
 
 from fapcore._cli import options, terminal
 from fapcore._errors import InputError
-from fapcore._files.atomic import write_atomically
+from fapcore._files.atomic import save_together
 
 
 class Template(NamedTuple):
@@ -59,8 +59,7 @@ def command(template: str, folder: Path) -> None:
     _make_empty(folder)
     tables = resources.files(__package__) / "templates" / template
     written = {name: about for name, about in _TABLES.items() if (tables / name).is_file()}
-    for name in written:
-        write_atomically(folder / name, (tables / name).read_bytes())
+    save_together({folder / name: (tables / name).read_bytes() for name in written})
     terminal.say([f"Wrote {TEMPLATES[template].about}:"])
     terminal.say(
         f"  {line}"

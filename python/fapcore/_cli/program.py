@@ -16,6 +16,7 @@ from fapcore._cli.interrupts import INTERRUPTS
 from fapcore._cli.starting import INTERRUPTED
 from fapcore._cli.terminal import complain
 from fapcore._errors import InputError
+from fapcore._files.ledger import BETWEEN_DOUBTS
 
 HARD_VIOLATIONS, BAD_INPUT = 1, 2
 
@@ -60,7 +61,8 @@ def _one_line_each() -> Iterator[None]:
         complain("interrupted")
         end(INTERRUPTED)
     except (click.ClickException, InputError, OSError, MemoryError) as error:
-        complain(f"error: {_explain(error)}")
+        for line in _explain(error).split(BETWEEN_DOUBTS):
+            complain(f"error: {line}")
         _drop_unwritable_output()
         end(BAD_INPUT)
 

@@ -2,21 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import click
 
 from fapcore._cli.options import choice, option, together
 from fapcore._formats.reading import FORMATS
 from fapcore._model.penalties import PENALTIES
 
+
+def _table(name: str, metavar: str, help: str) -> Callable[[Any], Any]:
+    """An option that names one file. A second would be dropped in silence, so it is refused."""
+
+    def only_one(context: click.Context, _: click.Parameter, given: tuple[str, ...]) -> str | None:
+        if len(set(given)) > 1:
+            raise click.UsageError(
+                f"{name} is given twice; join the two, and give it once.", context
+            )
+        return given[0] if given else None
+
+    return option(name, str, metavar, help, multiple=True, callback=only_one)
+
+
 reading = together(
     option("--channels", int, "K", "Offer the channels 1 to K."),
-    option("--frequencies", str, "SOURCE", "Offer those of a file, a sheet or LOW:HIGH:STEP[kHz]."),
-    option("--links", str, "TABLE", "The links: link, site, group, lat, lon, demand, ..."),
-    option("--rules", str, "TABLE", "Rules: type, among, group, within, separation, weight, ..."),
-    option("--interference", str, "TABLE", "Interference: link, interferer, co, adj; or a matrix."),
-    option("--neighbours", str, "TABLE", "A neighbour list: link_a, link_b."),
+    _table("--frequencies", "SOURCE", "Offer those of a file, a sheet or LOW:HIGH:STEP[kHz]."),
+    _table("--links", "TABLE", "The links: link, site, group, lat, lon, demand, ..."),
+    _table("--rules", "TABLE", "Rules: type, among, group, within, separation, weight, ..."),
+    _table("--interference", "TABLE", "Interference: link, interferer, co, adj; or a matrix."),
+    _table("--neighbours", "TABLE", "A neighbour list: link_a, link_b."),
     option(
-        "--noise", str, "TABLE", "Prices for being on a frequency: frequency, weight; or a scan."
+        "--noise",
+        str,
+        "TABLE",
+        "Prices: frequency, weight. Or a scan; repeat it for several.",
+        multiple=True,
     ),
     option("--noise-threshold", float, "DBM", "Block the channels where the scan is above this."),
     option("--noise-price", float, "W", "Price those channels instead, at W for each dB above."),
@@ -35,4 +56,5 @@ reading = together(
     ),
     choice("--values", ("separation", "interference"), "What a matrix holds"),
     option("--marks", float, "GAP", "The separation that an X in a matrix stands for; 0 for none."),
+    click.option("--strict", is_flag=True, help="Refuse input about which there is a doubt."),
 )

@@ -19,7 +19,7 @@ from fapcore._files.source import load
 
 @click.command("replan", epilog=glossary.FIGURES)
 @options.instance
-@click.argument("old_plan", type=options.PATH)
+@click.argument("old_plan", type=options.PATH, required=False)
 @options.option("--max-changes", int, "N", "Retune at most N existing links.")
 @options.option("--price", float, "COST", "Retune a link only where that saves more than this.")
 @options.option("--keep", str, "LINK", "A link that must not move. Repeatable.", multiple=True)
@@ -30,7 +30,7 @@ from fapcore._files.source import load
 @reading
 def command(
     instance: Path,
-    old_plan: Path,
+    old_plan: Path | None,
     keep: tuple[str, ...],
     keep_file: Path | None,
     plan_sheet: str | None,
@@ -38,13 +38,13 @@ def command(
 ) -> None:
     """Update a live plan, retuning as few links as possible.
 
-    INSTANCE is the network as it is now, and OLD_PLAN holds the frequencies in use. The links that
-    were retuned, came or went are listed.
+    INSTANCE is the network as it is now, and OLD_PLAN holds the frequencies in use: by default,
+    those of the network's own links table. The links that were retuned, came or went are listed.
     """
     reader, job = Reader.take(given), Job.of(given)
     problem = reader.problem(instance)
     old = reader.plan(old_plan, plan_sheet, problem)
-    listed = load(keep_file, reader.encoding).text.split("\n") if keep_file else []
+    listed = load(keep_file, reader.settings["encoding"]).text.split("\n") if keep_file else []
     kept = [*keep, *filter(None, map(str.strip, listed))]
     refuse_overwriting([old_plan], job.report, job.settings["checkpoint"])
     job.check(problem, [*reader.files(instance), keep_file])

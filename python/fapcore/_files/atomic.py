@@ -7,8 +7,8 @@ import os
 import stat
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from fapcore._files.source import PathLike, as_path, located, unzipped_name
@@ -28,15 +28,28 @@ def write_atomically(path: PathLike, data: bytes) -> None:
         if is_stream(file):
             _write_stream(file, data)
             return
-        target = _target(file)
-        with _beside(target) as temporary:
-            with temporary.open("xb") as output:
-                with suppress(OSError):  # no earlier file, or a file system without modes
-                    temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-                output.write(data)
-                output.flush()
-                os.fsync(output.fileno())
-            _rename(temporary, target)
+        with _staged(_target(file), data) as temporary:
+            _rename(temporary, _target(file))
+
+
+def save_together(files: Mapping[Path, bytes]) -> None:
+    """Save all the files or, on any failure, leave all as they were."""
+    with ExitStack() as cleanup, ExitStack() as undo:
+        staged = []
+        for file, data in files.items():
+            with _reporting(file):
+                target = _target(file)
+                new = cleanup.enter_context(_staged(target, _packed(file, data)))
+                staged.append((file, target, new, cleanup.enter_context(_beside(target))))
+        for file, target, new, old in staged:
+            with _reporting(file):
+                if target.exists():
+                    _rename(target, old)
+                    undo.callback(old.replace, target)
+                else:
+                    undo.callback(target.unlink, missing_ok=True)
+                _rename(new, target)
+        undo.pop_all()
 
 
 def check_writable(path: PathLike) -> None:
@@ -52,8 +65,24 @@ def check_writable(path: PathLike) -> None:
 
 def save(path: Path, data: bytes) -> None:
     """Write atomically, gzipped if the name ends in .gz."""
-    packed = unzipped_name(path) != path
-    write_atomically(path, gzip.compress(data, 3, mtime=0) if packed else data)
+    write_atomically(path, _packed(path, data))
+
+
+def _packed(path: Path, data: bytes) -> bytes:
+    return gzip.compress(data, 3, mtime=0) if unzipped_name(path) != path else data
+
+
+@contextmanager
+def _staged(target: Path, data: bytes) -> Iterator[Path]:
+    """A file beside the target, with its mode, that has `data` safely on the disk."""
+    with _beside(target) as temporary:
+        with temporary.open("xb") as output:
+            with suppress(OSError):  # no earlier file, or a file system without modes
+                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            output.write(data)
+            output.flush()
+            os.fsync(output.fileno())
+        yield temporary
 
 
 def is_stream(path: Path) -> bool:

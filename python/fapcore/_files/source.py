@@ -6,17 +6,16 @@ import codecs
 import gzip
 import os
 import re
-import warnings
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from io import BytesIO
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from fapcore._errors import InputError, check_choice
+from fapcore._errors import InputError
+from fapcore._files.ledger import FILE, USED, Ledger
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -25,6 +24,7 @@ FREELY_INFLATED = 2**25  # up to this size, packed data may have any ratio
 MAX_RATIO = 100
 
 _BINARY_GRAPH = re.compile(rb"\d{1,9}\r?\n(?:(?:c[^\n]*)?\n)*p[ \t]+(?:edges?|col)[ \t]")
+_SIDE_FILES = (".", "~$")  # such as macOS's ._links.csv, and the lock of an open workbook
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _PDF_HEAD = 1024  # bytes within which a PDF document names itself
 ZIP_SIGNATURE, OLE_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -38,7 +38,6 @@ _CURES = {
     "spreadsheet program, recalculate it and save it",
 }
 _UNDECODED = re.compile("[\ud800-\udfff]")
-_last_steps: ContextVar[list[Callable[[], None]] | None] = ContextVar("last_steps", default=None)
 _MARKS = {  # UTF-32 first, since its mark begins with UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -53,27 +52,38 @@ class FileError(InputError):
 
 @dataclass(frozen=True)
 class Source:
-    """An input file: its text with plain line ends, or else the bytes of a workbook."""
+    """An input file: its text with plain line ends, or else the bytes of a workbook.
+
+    All the files of one reading share its `ledger`.
+    """
 
     path: Path
+    ledger: Ledger = field(default_factory=Ledger)
+    encoding: str | None = None
+    decimal: str | None = None
     text: str = ""
     workbook: bytes = b""
-    decimal: str | None = None
-    opened: list[Any] = field(default_factory=list)  # the workbook, which is slow to open again
-    notes: dict[str, str] = field(default_factory=dict)
     binary: bytes = b""  # the whole file, where its text is followed by bits
+    opened: list[Any] = field(default_factory=list)  # the workbook, which is slow to open again
+
+    def open(self, file: Any) -> Source:
+        """A further file of this reading, or this one's content."""
+        source = load(file, self.encoding, self.decimal, self.ledger)
+        self.ledger.enter("", FILE, source.path.name, USED)
+        self.ledger.files.add(source.path)
+        return source
 
     def error(self, message: str, line: int | None = None) -> FileError:
         """An error that names this file, and the line if there is one."""
         return located(f"{self.path}, line {line}" if line else str(self.path), message)
 
     def note(self, what: str, how: str) -> None:
-        """Record how the file was read: its "format", "sheets", "columns" or "unit"."""
-        self.notes[what] = how
+        """Record how the file was read, under a topic such as "format" or "converted"."""
+        self.ledger.note(what, how)
 
-    def warn(self, message: str) -> None:
-        """Tell of something that is legal, but may be a mistake."""
-        warnings.warn(f"{self.path}: {_without_signs(message)}", stacklevel=2)
+    def doubt(self, message: str) -> None:
+        """Tell of a choice that the file does not settle: what was assumed, and what settles it."""
+        self.ledger.doubts.append(f"{self.path}: {legible(_without_signs(message))}")
 
 
 def located(place: str, message: str) -> FileError:
@@ -103,32 +113,20 @@ def is_undecoded(text: str) -> bool:
     return not text.isascii() and bool(_UNDECODED.search(text))
 
 
+def legible(text: str) -> str:
+    """Text that can be written again: a spoilt cell as it shows, and unknown bytes as U+FFFD."""
+    return _UNDECODED.sub("\ufffd", _without_signs(text)) if not text.isascii() else text
+
+
 @contextmanager
 def naming(path: object) -> Iterator[None]:
-    """Put the file's name before any InputError that lacks it.
-
-    The outermost of these blocks is one read. If it succeeds, the steps given to `after_reading`
-    are taken.
-    """
-    steps: list[Callable[[], None]] = []
-    outermost = _last_steps.set(steps) if _last_steps.get() is None else None
+    """Put the file's name before any InputError that lacks it."""
     try:
         yield
-        for step in steps:
-            step()
     except FileError:
         raise
     except InputError as error:
         raise located(str(path), str(error)) from None
-    finally:
-        if outermost:
-            _last_steps.reset(outermost)
-
-
-def after_reading(step: Callable[[], None]) -> None:
-    """Take `step` when the read in progress has succeeded."""
-    if (steps := _last_steps.get()) is not None:
-        steps.append(step)
 
 
 def as_path(path: object) -> Path:
@@ -158,9 +156,9 @@ def is_folder(path: Path) -> bool:
 
 
 def files_in(folder: Path) -> list[Path]:
-    """What a folder holds, in order; nothing if it cannot be listed."""
+    """What a folder holds, in order, but for the side files that systems and programs leave."""
     try:
-        return sorted(folder.iterdir())
+        return sorted(file for file in folder.iterdir() if not file.name.startswith(_SIDE_FILES))
     except OSError:
         return []
 
@@ -178,11 +176,12 @@ def path_of(file: object) -> Path:
     return Path(name if isinstance(name, str) and name and "\0" not in name else "<stream>")
 
 
-def load(file: Any, encoding: str | None = None, decimal: str | None = None) -> Source:
+def load(
+    file: Any, encoding: str | None = None, decimal: str | None = None, ledger: Ledger | None = None
+) -> Source:
     """Read a file, gzipped or not, by its path or from where it is open."""
     path = path_of(file)
-    if decimal is not None:
-        check_choice("decimal", decimal, (".", ","))
+    source = Source(path, ledger or Ledger(), encoding, decimal)
     with naming(path):
         data, is_decoded = _read_open(file) if is_open_file(file) else (_read_bytes(path), False)
         if is_decoded and encoding is not None:
@@ -194,13 +193,13 @@ def load(file: Any, encoding: str | None = None, decimal: str | None = None) -> 
         if data.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)):
             if encoding is not None:
                 raise InputError("the encoding option does not apply to a workbook; leave it out")
-            return Source(path, workbook=data, decimal=decimal)
+            return replace(source, workbook=data)
         if _BINARY_GRAPH.match(data):
-            return Source(path, data.decode("latin-1"), decimal=decimal, binary=data)
+            return replace(source, text=data.decode("latin-1"), binary=data)
         text = decode(data, encoding)
         if not text or text.isspace():
             raise InputError("the file is empty; save or export it again")
-        return Source(path, text, decimal=decimal)
+        return replace(source, text=text)
 
 
 def check_inflation(packed: int, inflated: int) -> None:

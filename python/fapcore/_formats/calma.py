@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -56,20 +55,19 @@ def _is_whole(files: dict[str, Path]) -> bool:
     return all(part in files for part in _NEEDED)
 
 
-def read_calma(path: Path, options: Options, load: Callable[[Path], Source]) -> Instance:
+def read_calma(source: Source, options: Options) -> Instance:
     """The instance in a folder, or the one that a file belongs to."""
-    files = instance_files(path)
+    files = instance_files(source.path)
     for part in _NEEDED:
         if part not in files:
             raise InputError(
                 f"there is no {part}.txt; a CALMA instance is a folder with var.txt, dom.txt and "
                 "ctr.txt, and any other format is read from its file"
             )
-    options.allow("a CALMA instance")
-    var, dom, ctr = (_rows(load(files[part])) for part in _NEEDED)
-    for part_rows in var, dom, ctr:
-        part_rows.source.note("format", "CALMA")
-    cst = load(files["cst"]) if "cst" in files else Source(path)
+    options.allow("a CALMA instance", "channels", "frequencies")
+    var, dom, ctr = (_rows(source.open(files[part])) for part in _NEEDED)
+    source.note("format", "CALMA")
+    cst = source.open(files["cst"]) if "cst" in files else source
     var.refuse(
         ~np.isin(var.width, (2, 4)),
         "expected `link domain`, or `link domain frequency mobility`: correct or complete the line",
@@ -79,7 +77,7 @@ def read_calma(path: Path, options: Options, load: Callable[[Path], Source]) -> 
     pairs = _constraints(ctr, {link: i for i, link in enumerate(links)}, _prices(cst, "a"))
     stated = re.search(r"number of constraints[^:\n]{0,40}:\s*(\d{1,12})", cst.text)
     if stated and int(stated[1]) > len(pairs):
-        ctr.source.warn(
+        ctr.source.doubt(
             f"{len(pairs)} constraints, where {cst.path.name} states {stated[1]}; "
             "the file may be cut short"
         )

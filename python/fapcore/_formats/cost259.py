@@ -165,7 +165,7 @@ def is_cost259(head: str) -> bool:
 def _warn(ignored: Column, what: str) -> None:
     if len(ignored):
         names = ", ".join(map(quote, ignored.distinct[1][:_MOST_NAMED]))
-        ignored.grid.source.warn(
+        ignored.grid.source.doubt(
             f"the {what} {names} is ignored ({len(ignored):,} in all, from line "
             f"{ignored.line[0]}); correct it or remove it"
         )
@@ -187,7 +187,7 @@ def _words(source: Source) -> Column:
 
 def read_cost259(source: Source, options: Options) -> Instance:
     """A scenario, with a link for each carrier."""
-    options.allow("a COST 259 scenario")
+    options.allow("a COST 259 scenario", "channels", "frequencies")
     scenario = Sections(source)
     if scenario.is_type("ASSIGNMENT"):
         raise source.error("this is a COST 259 plan, not a network; give its scenario (.scen)")
@@ -253,12 +253,12 @@ def _choose_rating(source: Source, relations: Blocks) -> str:
     keys = relations.keys
     rating, *others = [key for key in _RATINGS if keys.among(key.lower()).any()] or ["DA"]
     if others:
-        source.warn(
+        source.doubt(
             f"the cost is the interference rated {rating}, and {', '.join(others)} is ignored; "
             "to plan by another rating, leave only that one in the file"
         )
     elif rating != "DA":
-        source.warn(f"no interference is rated DA, so the cost is that rated {rating}")
+        source.doubt(f"no interference is rated DA, so the cost is that rated {rating}")
     return rating
 
 
@@ -365,7 +365,7 @@ def _interference(
     least = general.keyed("MINIMAL_SIGNIFICANT_INTERFERENCE")[2].numbers("least interference")
     most = general.keyed("MAXIMAL_TOLERABLE_INTERFERENCE")[2].numbers("most interference")
     if len(most) and (excessive := weight > most[0]).any():
-        words.grid.source.warn(
+        words.grid.source.doubt(
             f"{excessive.sum():,} value(s), from line {words.line[excessive][0]}, exceed the "
             "MAXIMAL_TOLERABLE_INTERFERENCE; they are costs like any other, so give those "
             "relations an S to forbid them"
@@ -393,7 +393,7 @@ def read_cost259_plan(source: Source) -> dict[Label, float]:
     marks.refuse(~marks.among("+", "-", "0"), f"the changeability is {{}}; {_LAYOUT}")
     links = carrier_labels(names, np.bincount(cells.block[statement], minlength=len(names)))
     if (fixed := ~marks.among("+")).any():
-        source.warn(
+        source.doubt(
             f"{fixed.sum():,} carrier(s), such as {links[fixed.argmax()]}, are not marked as "
             "changeable, but only the channels are read; to hold them in a replan, use keep"
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._files.source import Source
-from fapcore._formats.frequencies.offered import offered
+from fapcore._formats.frequencies import offered
 from fapcore._formats.options import Options
 from fapcore._model.assemble import assemble
 from fapcore._model.carriers import carrier_labels, carriers_of
@@ -20,7 +20,6 @@ from fapcore._model.limits import LIMITS, check_size
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 from fapcore._tables.grid import Grid
-from fapcore._tables.measures import add_note
 from fapcore._tables.split import split, without_comments
 
 _HEADER = "`p edge LINKS EDGES`"
@@ -84,7 +83,7 @@ class _Graph:
         )
         if strict or not found or not source.text.endswith("\n"):
             raise source.error(message, self.last_line)
-        source.warn(message)
+        source.doubt(message)
 
 
 def _are_names(words: list[str]) -> list[bool]:
@@ -110,7 +109,7 @@ def _fixed_spectrum(graph: _Graph, options: Options) -> tuple[tuple[str, ...], P
     if graph.bitmap is not None:
         raise graph.source.error("this is a binary DIMACS graph; leave the format option out")
     if len(graph.demands):
-        graph.source.warn("a fixed-spectrum network has no demands, so the `n` lines are ignored")
+        graph.source.doubt("a fixed-spectrum network has no demands, so the `n` lines are ignored")
     edges = graph.edges
     edges.expect("`e link link distance weight`", 5)
     a, b = graph.link(edges, 1, 0), graph.link(edges, 2, 0)
@@ -146,7 +145,7 @@ def _edges(graph: _Graph, kind: Kind) -> Pairs:
 def _demands(graph: _Graph) -> Array:
     rows, demand = graph.demands, np.ones(graph.size, np.int64)
     if not len(rows):
-        graph.source.warn("no `n` line gives a demand, so each cell has one carrier")
+        graph.source.doubt("no `n` line gives a demand, so each cell has one carrier")
     cell = graph.link(rows, 1, 1)
     demand[cell] = carriers = rows.column(2).whole("demand", 0, LIMITS["carriers in a cell"])
     rows.refuse(demand[cell] != carriers, "a later line gives this cell another demand: keep one")
@@ -156,12 +155,12 @@ def _demands(graph: _Graph) -> Array:
 def _warn_of_demands(graph: _Graph, pairs: Pairs) -> None:
     """Say what is lost where each cell is taken as one link."""
     if not graph.demands.column(2).among("1").all():
-        graph.source.warn(
+        graph.source.doubt(
             "the demands on the `n` lines are ignored, so each cell is one link; "
             "give --demands (demands=True) for a link for each carrier"
         )
     elif not len(graph.demands) and (loops := pairs.a == pairs.b).any():
-        graph.source.warn(
+        graph.source.doubt(
             f"{loops.sum():,} edge(s) from a link to itself are ignored, "
             f"such as that of link {pairs.a[loops][0] + 1}"
         )
@@ -219,6 +218,6 @@ def read_archived(source: Source, options: Options) -> Instance:
     gap, weight = rows.column(4).whole("gap"), rows.column(5).numbers("weight", default=1)
     size = int(max(a.max(), b.max())) + 1
     source.note("format", "fixed-spectrum, with no header")
-    add_note(source, "assumed", f"the links are 0 to {size - 1}, and a missing weight is 1")
+    source.note("assumed", f"the links are 0 to {size - 1}, and a missing weight is 1")
     pairs = Pairs(a, b, Kind.BELOW, gap + 1, weight)
     return Instance(tuple(map(str, range(size))), assemble(size, offered(source, options), pairs))

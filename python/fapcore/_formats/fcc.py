@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +11,10 @@ from fapcore._errors import InputError
 from fapcore._files.source import Source, files_in, is_folder, unzipped_name
 from fapcore._formats.options import Options
 from fapcore._model.assemble import assemble
+from fapcore._model.carriers import spread
 from fapcore._model.families.channel_pairs import ChannelPairs
 from fapcore._model.instance import Instance
+from fapcore._model.limits import check_size
 from fapcore._model.origins import Origins
 from fapcore._model.ticks import Array
 from fapcore._tables.grid import Column, Grid, interleave
@@ -40,15 +41,16 @@ def is_fcc(path: Path) -> bool:
     return bool(found[PAIRS]) or (bool(found[DOMAINS]) and len(files_in(path)) == 1)
 
 
-def read_fcc(path: Path, options: Options, load: Callable[[Path], Source]) -> Instance:
+def read_fcc(source: Source, options: Options) -> Instance:
     """The stations in a folder, or in the one that a file belongs to."""
-    options.allow("the FCC's files")
-    domain_rows, pair_rows = (_rows(load(file)) for file in instance_files(path))
+    options.allow("the FCC's files", "channels", "frequencies")
+    source.note("format", "FCC")
+    domain_rows, pair_rows = (_rows(source.open(file)) for file in instance_files(source.path))
     stations, domains = _domains(domain_rows)
     origins, start = Origins().with_table(
         pair_rows.source.path.name, int(pair_rows.line.max(initial=0))
     )
-    pairs = _pairs(pair_rows, {station: i for i, station in enumerate(stations)}, start)
+    pairs = _pairs(pair_rows, {station: i for i, station in enumerate(stations)}, domains, start)
     arrays = assemble(
         len(stations), domains, pairs, domain_of=np.arange(len(stations)), origins=origins
     )
@@ -82,10 +84,10 @@ def _rows(source: Source) -> Grid:
     """A file's rows, without any header that was put above them."""
     if source.workbook:
         raise source.error("this is a workbook; save it as CSV")
-    source.note("format", "FCC")
     grid = split_table(source, _is_row, 3)
     has_header = len(grid) > 0 and not _is_row(grid.row(0)) and not any(map(is_number, grid.row(0)))
-    return grid[1:] if has_header else grid
+    grid[: int(has_header)].skip("a header")
+    return grid[int(has_header) :]
 
 
 def _is_row(row: list[str]) -> bool:
@@ -107,26 +109,67 @@ def _domains(rows: Grid) -> tuple[list[str], list[Array]]:
     return stations, np.split(_channels(cells), counts.cumsum()[:-1])
 
 
-def _pairs(rows: Grid, number: dict[str, int], first_origin: int) -> ChannelPairs:
+def _pairs(rows: Grid, number: dict[str, int], domains: list[Array], start: int) -> ChannelPairs:
     """Each forbidden combination once, from whichever side it is listed."""
     rows.refuse(
         ~rows.column(3).given, "expected `TYPE,channel,other,station,peer,...`: complete the line"
     )
-    channel, other = _channels(rows.column(1)), _other_channels(rows)
     row, peers = _cells_from(rows, 4)
     subjects = rows.column(3)[row]
     peers.refuse(subjects.codes == peers.codes, "the station {} is its own peer; remove it")
-    station, peer = _stations(interleave([subjects, peers]), number).reshape(-1, 2).T
-    known = (station >= 0) & (peer >= 0)
-    row, station, peer = row[known], station[known], peer[known]
+    ends = _stations(interleave([subjects, peers]), number).reshape(-1, 2).T
+    known = (ends >= 0).all(axis=0)
+    row, ends = row[known], ends[:, known]
+    first, second, offset = _channels(rows.column(1)), _channels(rows.column(2)), _offsets(rows)
+    if _is_compact(rows, first, second, offset):
+        entry, channels = _implied(first[row], second[row], offset[row])
+        cells = ends[:, entry] * _HIGHEST_CHANNEL + channels
+        usable = [link * _HIGHEST_CHANNEL + domain for link, domain in enumerate(domains)]
+        possible = np.isin(cells, np.concatenate(usable)).all(axis=0) & (channels >= 0).all(axis=0)
+        row, cells = row[entry][possible], cells[:, possible]
+    else:
+        cells = ends * _HIGHEST_CHANNEL + [first[row], (first + offset)[row]]
+    either_way = np.sort(cells, axis=0)
+    order = np.lexsort(either_way)
+    once = np.sort(order[np.diff(either_way[:, order], prepend=-1).any(axis=0)])
+    links, channels = np.divmod(cells[:, once], _HIGHEST_CHANNEL)
+    origin = (rows.line[row[once]] + start).astype(np.int32)
+    return ChannelPairs(links[0], links[1], channels[0], channels[1], hard=True, origin=origin)
 
-    cells = np.array([station, peer], np.int64) * _HIGHEST_CHANNEL + [channel[row], other[row]]
-    cells.sort(axis=0)
-    order = np.lexsort(cells)
-    first = np.sort(order[np.diff(cells[:, order], prepend=-1).any(axis=0)])
-    row = row[first]
-    ends = station[first], peer[first], channel[row], other[row]
-    return ChannelPairs(*ends, hard=True, origin=(rows.line[row] + first_origin).astype(np.int32))
+
+def _is_compact(rows: Grid, first: Array, second: Array, offset: Array) -> bool:
+    """Whether the two channels of each row are the ends of a range, as in SATFC's compact form."""
+    is_full = second == first + offset
+    if is_full.all() or (second < first).any():
+        rows.refuse(
+            ~is_full & (second != first),
+            "the two channels are not as far apart as the type says: correct one or the other",
+        )
+        rows.refuse(first + offset < 0, "the type leads to no channel: correct the line")
+        return False
+    rows.source.note("format", "FCC, in compact form")
+    if is_full[offset != 0].sum() > (~is_full).sum():
+        rows.doubt(
+            "the two channels are not as far apart as the type says, so every row is taken for a "
+            "range of channels, as in the compact form; if this row is a slip, correct it",
+            rows.line[~is_full][0],
+        )
+    return True
+
+
+def _implied(low: Array, high: Array, offset: Array) -> tuple[Array, Array]:
+    """The pairs of channels that compact entries forbid, each with its entry.
+
+    ADJ+2 on c forbids the station any channel from c on while its peer is on that or a later one
+    up to c + 2. So it implies ADJ+1 on c and on c + 1, and CO on all three.
+    """
+    side = np.abs(offset) + 1
+    check_size("constraints", int(((high - low + 1.0) * side * (side + 1) / 2).sum()))
+    entry, place = spread((high - low + 1) * side * side)
+    step, place = np.divmod(place, side[entry] ** 2)
+    shifts = np.array(np.divmod(place, side[entry]))
+    channels = low[entry] + step + np.sign(offset[entry]) * shifts
+    return entry[shifts[0] <= shifts[1]], channels[:, shifts[0] <= shifts[1]]
 
 
 def _cells_from(rows: Grid, first: int) -> tuple[Array, Column]:
@@ -153,7 +196,7 @@ def _stations(cells: Column, number: dict[str, int]) -> Array:
             "the file seems cut short: copy it again or, if the line is whole, end it with Enter",
             cells.line[-1],
         )
-    source.warn(
+    source.doubt(
         f"{len(absent.distinct[1]):,} station(s) are not in {DOMAINS}, such as "
         f"{absent[:1].texts()[0]} on line {absent.line[0]}; their interference is left out"
     )
@@ -161,24 +204,14 @@ def _stations(cells: Column, number: dict[str, int]) -> Array:
 
 
 def _channels(cells: Column) -> Array:
-    return cells.whole("channel", most=_HIGHEST_CHANNEL - 1)
+    return cells.whole("channel", most=_HIGHEST_CHANNEL // 2)
 
 
-def _other_channels(rows: Grid) -> Array:
-    """The peers' channel, which some files leave to the type by repeating the station's."""
+def _offsets(rows: Grid) -> Array:
     types = rows.column(0)
     offset = types.convert(lambda words: list(map(_offset, words)), np.int64)
     types.refuse(offset == _UNKNOWN_TYPE, "the type is {}; it must be CO, ADJ+1, ADJ-1 and so on")
-    channel, stated = _channels(rows.column(1)), _channels(rows.column(2))
-    other: Array = channel + offset
-    rows.refuse(
-        (stated != other) & (stated != channel),
-        "the two channels are not as far apart as the type says: correct one or the other",
-    )
-    rows.refuse(
-        (other < 0) | (other >= _HIGHEST_CHANNEL), "the type leads to no channel: correct the line"
-    )
-    return other
+    return offset
 
 
 def _offset(word: str) -> int:

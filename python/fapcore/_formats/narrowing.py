@@ -8,33 +8,27 @@ import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._files.source import Source
-from fapcore._formats.frequencies.offered import offered
-from fapcore._formats.options import Options
+from fapcore._formats.frequencies import Listing
 from fapcore._model.arrays import Arrays
 from fapcore._model.instance import Instance, arrays_of, with_arrays
 from fapcore._model.ticks import Array, distinct, from_ticks
 from fapcore._tables import units
-from fapcore._tables.measures import add_note, unit_of
+from fapcore._tables.measures import unit_of
+from fapcore._tables.ranges import is_among
 
-_NOISE = 1e-12  # relative; what a conversion of units may leave
 _MOST_NAMED = 5  # links, or runs of frequencies, in one message
 
 
-def without_frequencies(options: Options) -> Options:
-    """The options for a reader whose problem is narrowed afterwards."""
-    return replace(options, channels=None, frequencies=None)
-
-
-def narrowed(problem: Instance, source: Source, options: Options) -> Instance:
-    """The problem with each link kept to those of its frequencies that the options offer.
+def narrowed(problem: Instance, source: Source, listing: Listing | None) -> Instance:
+    """The problem with each link kept to those of its frequencies that a list offers.
 
     A range with no step is that part of the problem's spectrum. Only a link that is fixed off
     the raster stays outside. What was removed is noted in `source`.
     """
-    if options.frequencies is None and options.channels is None:
+    if listing is None:
         return problem
     arrays = arrays_of(problem)
-    kept = _kept_columns(problem, source, options)
+    kept = _kept_columns(problem, source, listing)
     fixed, columns = fixed_columns(arrays)
     on_raster = raster_of(arrays)
     lost = ~kept[columns] & on_raster[columns]
@@ -58,7 +52,7 @@ def narrowed(problem: Instance, source: Source, options: Options) -> Instance:
         note += f" ({frequency_runs(arrays, removed)}) from {touched.sum():,} links"
     if len(outside := fixed[~kept[columns]]):
         note += f"; {name_links(problem, outside)} fixed off the raster, and not affected"
-    add_note(source, "narrowed", note)
+    source.note("narrowed", note)
     return with_domains(problem, domains, arrays.domain_of)
 
 
@@ -104,28 +98,18 @@ def name_links(problem: Instance, links: Array) -> str:
     return f"link {named} is" if len(links) == 1 else f"links {named}{more} are"
 
 
-def _kept_columns(problem: Instance, source: Source, options: Options) -> Array:
-    """Which of the problem's frequencies the options offer."""
-    spectrum = np.array(problem.frequencies, float)
+def _kept_columns(problem: Instance, source: Source, listing: Listing) -> Array:
+    """Which of the problem's frequencies the list offers."""
+    spectrum, unit = np.array(problem.frequencies, float), listing.unit
     own_unit = unit_of(source) or units.named(problem.unit or "")
-    listing = replace(source, notes={})  # so that the options' unit does not become the problem's
-    (listed,) = offered(listing, options, (spectrum, own_unit)) or [np.zeros(0)]
-    unit = unit_of(listing)
     if unit and own_unit and unit.quantity == own_unit.quantity:
-        listed = units.convert(listed, unit, own_unit)
+        spectrum = units.convert(spectrum, own_unit, unit)
     elif unit and (own_unit or unit != units.CHANNELS):
-        source.warn(
+        source.doubt(
             f"the frequencies given are in {unit.name}, and the problem's are "
             f"{f'in {own_unit.name}' if own_unit else 'plain numbers'}; they are compared as typed"
         )
-    for what in listing.notes.keys() - {"unit"}:
-        add_note(source, what, listing.notes[what])
-    if foreign := np.count_nonzero(~_among(distinct(listed), spectrum)):
-        add_note(source, "narrowed", f"{foreign:,} of those given are not on offer, nor added")
-    return _among(spectrum, np.sort(listed))
-
-
-def _among(frequencies: Array, rising: Array) -> Array:
-    slack = np.abs(frequencies) * _NOISE
-    below = np.searchsorted(rising, frequencies - slack)
-    return np.asarray(below < np.searchsorted(rising, frequencies + slack, "right"))
+    listed = distinct(listing.listed(spectrum))
+    if foreign := np.count_nonzero(~is_among(listed, spectrum)):
+        source.note("narrowed", f"{foreign:,} of those given are not on offer, nor added")
+    return is_among(spectrum, listed)

@@ -1,14 +1,17 @@
-"""A spectrum scan, as channels that are blocked or priced."""
+"""Spectrum scans, which go with a problem of any format, as channels that are blocked or priced."""
 
 from __future__ import annotations
 
+import math
+import os
 from dataclasses import replace
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fapcore._errors import InputError, check_number
-from fapcore._files.source import Source
+from fapcore._files.source import Source, is_open_file
 from fapcore._formats.narrowing import (
     fixed_columns,
     frequency_runs,
@@ -16,98 +19,97 @@ from fapcore._formats.narrowing import (
     raster_of,
     with_domains,
 )
-from fapcore._formats.scan_points import Points, grid_of, is_scan_grid, read_points
+from fapcore._formats.options import Options
+from fapcore._formats.scan_points import Sweep, is_scan, read_sweeps, scan_in
 from fapcore._model.arrays import Arrays
 from fapcore._model.families.noise import Noise
+from fapcore._model.frames import is_frame
 from fapcore._model.instance import Instance, arrays_of, details_of, with_arrays
 from fapcore._model.limits import check_size
-from fapcore._model.ticks import MAX_TICKS, Array, to_ticks
-from fapcore._tables import units
+from fapcore._model.origins import Origins
+from fapcore._model.ticks import MAX_DECIMALS, MAX_TICKS, Array, to_ticks
+from fapcore._tables import memory, units
 from fapcore._tables.grid import Grid
-from fapcore._tables.measures import add_note, unit_of
+from fapcore._tables.measures import unit_of
 
-__all__ = ["is_scan", "is_scan_grid", "with_scan", "with_scan_grid"]
-
-_UNIT_RATIOS = (1, 1e-3, 1e-6, 1e-9, 1e3, 1e6, 1e9)  # tried in turn where a unit is not stated
-_STEP_JITTER = 0.25  # of a sweep's step: exports round their frequencies
+_UNIT_RATIOS = (1, 1e-3, 1e-6, 1e-9, 1e3, 1e6, 1e9)  # that are tried where a unit is not stated
 _TOUCH = 1e-6  # of a channel's width: an overlap this small is rounding
 _LEVEL_DECIMALS = 6  # of a difference in dB, to drop the noise of the subtraction
+_WEIGHT_DIGITS = 15  # of the heaviest weight with its decimals, which leaves room for their sum
 
 
 class _Heard(NamedTuple):
     """What the `links` of one width hear on each frequency of the spectrum."""
 
     links: Array
-    level: Array  # minus infinity where the scan does not reach
-    line: Array
+    level: Array  # minus infinity where no scan reaches
+    origin: Array
 
 
-def is_scan(listing: Source) -> bool:
-    """Whether a file holds frequencies and levels, as against a table of prices."""
-    try:
-        return is_scan_grid(grid_of(listing))
-    except InputError:  # whatever reads the file next will say what is wrong with it
-        return False
+def with_scans_apart(source: Source, options: Options) -> Options:
+    """The options, with the scans that the noise option gives moved to `scans`."""
+    given, scans, tables = options.noise, [], []
+    is_several = isinstance(given, list | tuple) and all(map(_is_file_or_frame, given))
+    for noise in given if is_several else [given] * (given is not None):
+        scan = None
+        if is_open_file(noise) or (isinstance(noise, str | os.PathLike) and Path(noise).exists()):
+            scan = scan_in(noise := source.open(noise))  # a stream can be read only once
+        elif memory.is_table(noise) and is_scan(grid := memory.grid_of(noise, "noise", source)):
+            scan = grid
+        scans += [] if scan is None else [scan]
+        tables += [noise] if scan is None else []
+    if len(tables) > 1:
+        raise InputError(
+            "the noise option takes any number of scans, but one table; join the tables"
+        )
+    return replace(options, noise=tables[0] if tables else None, scans=scans)
 
 
-def with_scan(
-    problem: Instance,
-    source: Source,
-    listing: Source,
-    *,
-    threshold: float | None = None,
-    price: float | None = None,
-) -> Instance:
-    """`with_scan_grid` for the scan in the file `listing`."""
-    return with_scan_grid(problem, source, grid_of(listing), threshold=threshold, price=price)
+def _is_file_or_frame(noise: Any) -> bool:
+    return isinstance(noise, str | os.PathLike) or is_open_file(noise) or is_frame(noise)
 
 
-def with_scan_grid(
-    problem: Instance,
-    source: Source,
-    grid: Grid,
-    *,
-    threshold: float | None = None,
-    price: float | None = None,
-) -> Instance:
-    """The problem in `source`, under the scan in `grid`.
+def under_scans(problem: Instance, source: Source, options: Options) -> Instance:
+    """The problem under the options' scans, of which the loudest counts on each channel.
 
-    A channel louder than `threshold` is blocked, or costs `price` for each dB above it. With no
-    threshold, each costs its level in milliwatts. Fixed links are left alone: the scan may well
+    A channel above the threshold is blocked, or costs the price for each dB above it. With no
+    threshold, each costs its level in milliwatts. Fixed links are left alone: a scan may well
     have heard those very links.
     """
-    _check_settings(threshold, price)
-    arrays, points = arrays_of(problem), read_points(grid)
-    if not len(arrays.spectrum):
-        raise grid.error("a scan needs frequencies on offer; give them, as in 470:478:0.025MHz")
-    if points.level.min() >= 0:
-        grid.source.warn("no level is below 0, which is unlike dBm; they are taken as they stand")
-    raster = raster_of(arrays)
-    if not raster.any():
+    threshold, price, arrays = options.noise_threshold, options.noise_price, arrays_of(problem)
+    _check_settings(threshold, price, bool(options.scans))
+    if not options.scans:
         return problem
-    heard = _hear(problem, _in_own_unit(points, problem, source, grid), raster)
+    sweeps, origins = _all_sweeps(problem, source, options.scans)
+    if not (raster := raster_of(arrays)).any():
+        return problem
+    heard = _hear(problem, source, sweeps, raster)
     loudest = np.max([np.full(len(raster), -np.inf), *(part.level for part in heard)], axis=0)
     if (unheard := raster & np.isinf(loudest)).any():
-        grid.source.warn(
+        options.scans[0].doubt(
             f"the scan does not cover {unheard.sum():,} of the {raster.sum():,} frequencies "
-            f"({frequency_runs(arrays, unheard)}); they are taken to be quiet"
+            f"({frequency_runs(arrays, unheard)}); they are taken to be quiet: add a scan of them, "
+            "or leave them out with --frequencies"
         )
-    name = grid.source.path.name if grid.sheet is None else grid.sheet
-    add_note(source, "scan", f"{name}, {len(points.level):,} points")
     if threshold is None:
-        add_note(source, "scan", "each frequency costs its level in mW, for want of a threshold")
-        return _priced(problem, heard, [10 ** (part.level / 10) for part in heard], name)
+        source.note("scan", "each frequency costs its level in mW, for want of a threshold")
+        return _priced(problem, source, heard, [10 ** (part.level / 10) for part in heard], origins)
     loud = raster & (loudest > threshold)
     fate = "blocked" if price is None else f"priced at {price:g} a dB"
     summary = f"{loud.sum():,} of {raster.sum():,} frequencies are above {threshold:g} dBm"
-    add_note(source, "scan", f"{summary}, and {fate}")
+    source.note("scan", f"{summary}, and {fate}")
     if price is None:
         return _blocked(problem, heard, threshold)
     excess = [(part.level - threshold).clip(min=0).round(_LEVEL_DECIMALS) for part in heard]
-    return _priced(problem, heard, [price * above for above in excess], name)
+    return _priced(problem, source, heard, [price * above for above in excess], origins)
 
 
-def _check_settings(threshold: float | None, price: float | None) -> None:
+def _check_settings(threshold: float | None, price: float | None, has_scan: bool) -> None:
+    if not has_scan and (threshold is not None or price is not None):
+        raise InputError(
+            "the options noise_threshold and noise_price concern a scan, and there is none; give "
+            "one with the noise option, as frequencies and levels in dBm"
+        )
     if threshold is not None:
         check_number("noise_threshold", threshold)
     if price is not None:
@@ -116,56 +118,75 @@ def _check_settings(threshold: float | None, price: float | None) -> None:
             raise InputError("noise_price is charged above a level; give noise_threshold too")
 
 
-def _in_own_unit(points: Points, problem: Instance, source: Source, grid: Grid) -> Points:
-    """The scan in the problem's unit. One that is not stated is the one at which they overlap."""
-    own = unit_of(source) or units.named(problem.unit or "")
+def _all_sweeps(
+    problem: Instance, source: Source, scans: list[Grid]
+) -> tuple[list[Sweep], Origins]:
+    """The sweeps in the problem's unit, with origins for their lines."""
+    found, origins = [], arrays_of(problem).origins
+    for grid in scans:
+        sweeps, unit = read_sweeps(grid)
+        if not problem.frequencies:
+            raise grid.error("a scan needs frequencies on offer; give them, as in 470:478:0.025MHz")
+        name = grid.source.path.name if grid.sheet is None else grid.sheet
+        source.note("scan", f"{name}, {sum(len(sweep.line) for sweep in sweeps):,} points")
+        origins, start = origins.with_table(name, int(grid.line[-1]))
+        ratio = _ratio(sweeps, unit, problem, grid)
+        found += [Sweep(f * ratio, dbm, at + start, reach * ratio) for f, dbm, at, reach in sweeps]
+    return found, origins
+
+
+def _ratio(sweeps: list[Sweep], unit: units.Unit | None, problem: Instance, grid: Grid) -> float:
+    """The scan's unit in the problem's. One that is not stated puts the most points in the band."""
+    own = unit_of(grid.source) or units.named(problem.unit or "")
     low, high = problem.frequencies[0], problem.frequencies[-1]
-    if points.unit and own and own.quantity == units.FREQUENCY:
-        readings = {1.0: units.convert(points.frequency, points.unit, own)}
-    else:
-        readings = {ratio: points.frequency * ratio for ratio in _UNIT_RATIOS}
-    for ratio, frequency in readings.items():
-        reach = _reach(frequency)
-        if frequency[0] - reach <= high and frequency[-1] + reach >= low:
-            if ratio != 1:
-                add_note(source, "assumed", f"1 in the scan is {ratio:g} in the frequencies' unit")
-            return points._replace(frequency=frequency)
-    raise grid.error(
-        f"the scan runs from {points.frequency[0]:.13g} to {points.frequency[-1]:.13g}, and the "
-        f"frequencies on offer from {low:.13g} to {high:.13g}; give a scan of that band"
-    )
+    points = np.concatenate([sweep.frequency for sweep in sweeps])
+    reach = max(sweep.reach for sweep in sweeps)
+    stated = [float(unit.size / own.size)] if unit and own in units.HERTZ else []
+
+    def merit(ratio: float) -> tuple[int, bool]:
+        inside = np.count_nonzero((points * ratio >= low) & (points * ratio <= high))
+        return int(inside), reach * ratio < high  # a step as large as that measures nothing
+
+    first, last = points.min() - reach, points.max() + reach
+    overlaps = [r for r in stated or _UNIT_RATIOS if first * r <= high and last * r >= low]
+    if not overlaps:
+        raise grid.error(
+            f"the scan runs from {points.min():.13g} to {points.max():.13g}, and the frequencies "
+            f"on offer from {low:.13g} to {high:.13g}; give a scan of that band"
+        )
+    if (ratio := max(overlaps, key=merit)) != 1 and not stated:
+        grid.source.note("assumed", f"1 in the scan is {ratio:g} in the frequencies' unit")
+    return ratio
 
 
-def _reach(frequency: Array) -> float:
-    """How far each point speaks for: half a sweep's step, or nothing in a list of peaks."""
-    steps = np.diff(frequency)
-    if len(steps) < 2:
-        return 0
-    step = float(np.median(steps))
-    is_sweep = np.mean(np.abs(steps - step) <= _STEP_JITTER * step) > 0.5
-    return step / 2 if is_sweep else 0
-
-
-def _hear(problem: Instance, points: Points, raster: Array) -> list[_Heard]:
+def _hear(problem: Instance, source: Source, sweeps: list[Sweep], raster: Array) -> list[_Heard]:
     """For the free links of each width, the loudest point that reaches into each channel."""
     spectrum = np.array(problem.frequencies, float)
     gaps = np.diff(spectrum[raster])
     channel = float(gaps.min()) if len(gaps) else 0.0
     stated = details_of(problem).get("width", [None] * problem.num_links)
+    if not all(stated):
+        source.note("assumed", f"a link with no width hears {channel:.6g} of the scan")
     widths = np.array([width or channel for width in stated], float)
     free = np.setdiff1d(np.arange(problem.num_links), fixed_columns(arrays_of(problem))[0])
-    by_level = np.argsort(points.level, kind="stable")
-    rank, reach = np.append(np.argsort(by_level), 0), _reach(points.frequency)
     heard = []
     for width in np.unique(widths[free]).tolist():
-        # A sweep's point must overlap the channel; a lone one counts on its very edge too.
-        half = width / 2 + reach + _TOUCH * (-reach or width or 1)
-        first = np.searchsorted(points.frequency, spectrum - half)
-        end = np.searchsorted(points.frequency, spectrum + half, "right")
-        loudest = by_level[np.maximum.reduceat(rank, np.column_stack([first, end]).ravel())[::2]]
-        level = np.where(first < end, points.level[loudest], -np.inf)
-        heard.append(_Heard(free[widths[free] == width], level, points.line[loudest]))
+        by_sweep = np.array([_loudest(sweep, spectrum, width) for sweep in sweeps])
+        level, origin = by_sweep[:, 0], by_sweep[:, 1].astype(int)
+        loudest = level.argmax(axis=0), np.arange(len(spectrum))
+        heard.append(_Heard(free[widths[free] == width], level[loudest], origin[loudest]))
     return heard
+
+
+def _loudest(sweep: Sweep, spectrum: Array, width: float) -> tuple[Array, Array]:
+    """A sweep's point must overlap the channel; a lone one counts on its very edge too."""
+    half = width / 2 + sweep.reach + _TOUCH * (-sweep.reach or width or 1)
+    first = np.searchsorted(sweep.frequency, spectrum - half)
+    end = np.searchsorted(sweep.frequency, spectrum + half, "right")
+    by_level = np.argsort(sweep.level, kind="stable")
+    rank = np.append(np.argsort(by_level), 0)
+    loudest = by_level[np.maximum.reduceat(rank, np.column_stack([first, end]).ravel())[::2]]
+    return np.where(first < end, sweep.level[loudest], -np.inf), sweep.line[loudest]
 
 
 def _blocked(problem: Instance, heard: list[_Heard], threshold: float) -> Instance:
@@ -184,37 +205,47 @@ def _blocked(problem: Instance, heard: list[_Heard], threshold: float) -> Instan
     return with_domains(problem, masks, domain_of)
 
 
-def _priced(problem: Instance, heard: list[_Heard], prices: list[Array], name: str) -> Instance:
-    """The problem with a row of noise for each link and each run of frequencies at one price."""
-    arrays = arrays_of(problem)
-    last_line = max((int(part.line.max()) for part in heard), default=0)
-    origins, start = arrays.origins.with_table(name, last_line)
-    tables: list[Noise] = []
-    for (links, _, line), price in zip(heard, prices, strict=True):
+def _priced(
+    problem: Instance, source: Source, heard: list[_Heard], prices: list[Array], origins: Origins
+) -> Instance:
+    """The problem with noise for each run of frequencies at one price."""
+    arrays, ticks = _on_one_scale(arrays_of(problem), np.array(prices), source)
+    tables = [arrays.table(Noise)]
+    for (links, _, origin), price in zip(heard, ticks, strict=True):
         first = np.flatnonzero(np.diff(price, prepend=-1))
         last = np.append(first[1:], len(price)) - 1
         first, last = first[price[first] > 0], last[price[first] > 0]
         check_size("constraints", sum(map(len, tables)) + len(links) * len(first))
-        runs = arrays.spectrum[first], arrays.spectrum[last], price[first], line[first] + start
+        runs = arrays.spectrum[first], arrays.spectrum[last], price[first], origin[first]
         low, high, weight, origin = (np.tile(column, len(links)) for column in runs)
         tables.append(Noise(np.repeat(links, len(first)), low, high, weight, origin=origin))
-    return with_arrays(problem, replace(_with_noise(arrays, Noise.join(*tables)), origins=origins))
+    return with_arrays(problem, replace(arrays.with_tables(Noise.join(*tables)), origins=origins))
 
 
-def _with_noise(arrays: Arrays, noise: Noise) -> Arrays:
-    """The arrays with more `noise`, whose weights are floats, all on the finer scale of the two."""
-    prices, which = np.unique(noise.weight.astype(float), return_inverse=True)
-    ticks, places = to_ticks(prices, "price of noise")
-    decimals = max(arrays.weight_decimals, places)
-    finer, own_finer = 10 ** (decimals - arrays.weight_decimals), 10 ** (decimals - places)
+def _on_one_scale(arrays: Arrays, prices: Array, source: Source) -> tuple[Arrays, Array]:
+    """The arrays, and the prices as ticks of their weights, with as many decimals as fit."""
     heaviest = max(int(table.weight.max(initial=0)) for table in arrays.stated)
-    if max(heaviest * finer, int(ticks.max(initial=0)) * own_finer) >= MAX_TICKS:
+    own = heaviest / 10**arrays.weight_decimals
+    room = _WEIGHT_DIGITS - math.ceil(math.log10(max(own, prices.max(initial=0), 1e-3)))
+    try:
+        ticks, places = to_ticks(prices.ravel(), "price of noise")
+    except InputError:
+        places = MAX_DECIMALS + 1
+    if places > min(room, MAX_DECIMALS):
+        places = max(min(room, MAX_DECIMALS), 0)
+        ticks = np.rint(prices.ravel() * 10.0**places).clip(max=MAX_TICKS).astype(np.int64)
+        source.note("converted", f"the scan's prices rounded to {places} decimals")
+        if prices.any() and not ticks.any():
+            source.doubt(
+                "beside the other weights, the scan's prices round to 0; give --noise-threshold"
+            )
+    decimals = max(arrays.weight_decimals, places)
+    if prices.max(initial=0) * 10.0**decimals >= MAX_TICKS:
         raise InputError(
-            "the scan's prices would overflow beside the other weights; give noise_threshold, "
-            "and a round noise_price or none"
+            "the scan's prices would overflow beside the other weights; lower noise_price"
         )
+    finer = 10 ** (decimals - arrays.weight_decimals)
     arrays = arrays.restated(
-        lambda table: table.with_columns(weight=table.weight * finer), weight_decimals=decimals
+        lambda t: t.with_columns(weight=t.weight * finer), weight_decimals=decimals
     )
-    noise = noise.with_columns(weight=ticks[which] * own_finer)
-    return arrays.with_tables(Noise.join(arrays.table(Noise), noise))
+    return arrays, ticks.reshape(prices.shape) * 10 ** (decimals - places)

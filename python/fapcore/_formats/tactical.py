@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from fapcore._errors import InputError
-from fapcore._files.atomic import check_writable, save
+from fapcore._files.atomic import save_together
 from fapcore._files.source import files_in, suffix_of, unzipped_name
-from fapcore._formats.constraints.layout import LAYOUT
-from fapcore._formats.frequencies.offered import offered, offered_in_file
+from fapcore._formats.frequencies import list_in_file, offer, offered
 from fapcore._formats.options import Options
 from fapcore._formats.spelling import spell, spell_ticks
 from fapcore._model.assemble import assemble
@@ -22,11 +22,14 @@ from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.penalties import Kind
 from fapcore._tables import units
 from fapcore._tables.grid import Grid, interleave
-from fapcore._tables.headed import joined
 from fapcore._tables.labels import refuse_doubtful_comments, refuse_loops, warn_of_lookalikes
+from fapcore._tables.layouts import CONSTRAINTS
+from fapcore._tables.matcher import Matcher
 from fapcore._tables.measures import separations
+from fapcore._tables.ranges import joined
 from fapcore._tables.sheets import unguarded
 
+_DEGREES = re.compile(r"[+-]?\d+[.,]\d{2,}")
 _UNFIT_LABEL = re.compile(r"[ ,;|]|^(?:[#%{']|//|```)")
 
 
@@ -44,20 +47,28 @@ def frequency_file(path: Path) -> Path | None:
 def read_tactical(grid: Grid, options: Options) -> Instance:
     """Rows of ``link link separation``."""
     options.allow("a tactical scenario", "channels", "frequencies", "penalty", "sheet")
-    source, grid = grid.source, LAYOUT.told(options.columns).without_titles(grid, 2, 3)
-    gaps, unit_cells = grid.column(2), grid.column(3)
+    source, matcher = grid.source, Matcher(CONSTRAINTS, grid.source)
+    table = matcher.read_bare(grid, matcher.without_titles(grid, 2, 3), *CONSTRAINTS.required[0])
+    grid, unit_cells = table.rows, table.at(3)
     has_units = unit_cells.given.any() and all(units.named(w) for w in unit_cells.distinct[1] if w)
     layout = "`link link separation`, or a header with link_a, link_b and separation"
     grid.expect(layout, 3, 4 if has_units else 3)
-    a, b = grid.column(0), grid.column(1)
+    if has_units:
+        table.derive("separation", joined(table["separation"], unit_cells), 3)
+    a, b = table["link_a"], table["link_b"]
     refuse_loops(a, b)
     refuse_doubtful_comments(a, b)
     links, ends = interleave([a, b]).labels()
+    if options.format is None and len(links) == len(ends) and b.where(_DEGREES.fullmatch).all():
+        raise grid.error(
+            "these rows look like names and coordinates, and not `link link separation`; add a "
+            "header such as name,lon,lat and give --rules, or give --format tactical"
+        )
     warn_of_lookalikes(grid, links)
     domains = offered(source, options)
     if domains is None and (file := frequency_file(source.path)):
-        domains = offered_in_file(source, file, options)
-    asked = separations(joined(gaps, unit_cells) if has_units else gaps, "", domains)
+        domains = [offer(source, list_in_file(replace(source, encoding=None), file))]
+    asked = separations(table["separation"], domains)
     pairs = Pairs(ends[::2], ends[1::2], options.kind("shortfall"), asked).widest_once()
     return Instance(tuple(unguarded(grid, links)), assemble(len(links), domains, pairs))
 
@@ -76,12 +87,11 @@ def write_tactical(problem: Instance, path: Path) -> None:
     )
     plain = unzipped_name(path)
     beside = plain.with_suffix(".frq" + path.name.removeprefix(plain.name))
-    check_writable(beside)
     if problem.unit:
         message = f"{path}: the tactical format does not record that the unit is {problem.unit}"
         warnings.warn(message, stacklevel=3)
-    save(path, "\n".join([*map(" ".join, rows), ""]).encode())
-    save(beside, "\n".join([*spell_ticks(arrays.spectrum, arrays.decimals), ""]).encode())
+    lines = {path: map(" ".join, rows), beside: spell_ticks(arrays.spectrum, arrays.decimals)}
+    save_together({file: "\n".join([*lines[file], ""]).encode() for file in lines})
 
 
 def _beyond_the_format(problem: Instance) -> str | None:

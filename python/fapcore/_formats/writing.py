@@ -7,7 +7,7 @@ import os
 from fapcore._files.atomic import save
 from fapcore._files.source import PathLike, as_path, naming
 from fapcore._formats.constraints.writer import NOT_AS_ROWS, write_constraint_table
-from fapcore._formats.native.writer import native_bytes
+from fapcore._formats.native import native_bytes
 from fapcore._formats.network.exporting import write_folder, write_workbook
 from fapcore._formats.tactical import write_tactical
 from fapcore._model.instance import Instance, arrays_of, check_problem, tables_of

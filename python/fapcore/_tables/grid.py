@@ -6,8 +6,8 @@ each distinct word once, and an error finds its line from the first place where 
 
 from __future__ import annotations
 
+import re
 import unicodedata
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,10 +17,13 @@ from typing import Any
 
 import numpy as np
 
-from fapcore._files.source import FileError, Source, is_undecoded, located
+from fapcore._files.ledger import IGNORED, ROW
+from fapcore._files.source import FileError, Source, is_undecoded, legible, located
 from fapcore._model.ticks import MAX_TICKS, Array
 from fapcore._tables import numbers
 
+_LONGEST = 60  # characters of a word that a message shows
+_GUARDED_RANGE = re.compile(r"^'(?=-\d[^:;]*(?:[:;]| to ))")
 END = "\0"  # closes each row; decoded text never holds it
 
 
@@ -81,14 +84,11 @@ class Grid:
     def filled(self, first: int = 0) -> tuple[Array, Array, Column]:
         """The cells that are not empty, from column `first` on, with their rows and columns."""
         spans = zip((self.start + first).tolist(), (self.start + self.width).tolist(), strict=True)
-        found = [np.flatnonzero(self.codes[start:stop]).astype(np.int32) for start, stop in spans]
+        found = [self.codes[start:stop].nonzero()[0].astype(np.int32) for start, stop in spans]
         column = np.concatenate([np.zeros(0, np.int32), *found])
         row = np.repeat(np.arange(len(self), dtype=np.int32), [len(cells) for cells in found])
-        return (
-            row,
-            column,
-            Column(self, self.codes[self.start[row] + first + column], self.line[row]),
-        )
+        codes = self.codes[self.start[row] + first + column]
+        return row, column, Column(self, codes, self.line[row])
 
     def without_margin(self) -> Grid:
         """The grid without the empty columns on its left."""
@@ -113,9 +113,21 @@ class Grid:
         row = f", row {line}" if line else ""
         return located(f"{self.source.path}, sheet {self.sheet!r}{row}", message)
 
-    def warn(self, message: str, line: int) -> None:
-        """Tell of a row that is legal, but may be a mistake."""
-        warnings.warn(str(self.error(message, line)), stacklevel=2)
+    def doubt(self, message: str, line: int | None = None) -> None:
+        """As `Source.doubt`, with the sheet and the line."""
+        place = str(self.error("", line))
+        self.source.ledger.doubts.append(place + legible(message))
+
+    def skip(self, why: str, table: str = "") -> None:
+        """Enter these rows in the ledger as not read."""
+        for text, line in zip(self.texts(), self.line.tolist(), strict=True):
+            self.source.ledger.enter(
+                table, ROW, legible(text)[:_LONGEST], IGNORED, f"line {line}: {why}"
+            )
+
+    def texts(self) -> list[str]:
+        """Each row as one text."""
+        return [" ".join(filter(None, self.row(row))) for row in range(len(self))]
 
     def refuse(self, rows: Array, message: str) -> None:
         """Raise `message` for the first of the masked rows, quoting the row."""
@@ -143,22 +155,26 @@ class Grid:
 
 @dataclass(frozen=True)
 class Column:
-    """Words of a grid, each with its line."""
+    """Words of a grid, each with its line. Their header, the `title`, may state their unit."""
 
     grid: Grid
     codes: Array
     line: Array
+    title: str = ""
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def __getitem__(self, rows: Array | slice) -> Column:
-        return Column(self.grid, self.codes[rows], self.line[rows])
+        return Column(self.grid, self.codes[rows], self.line[rows], self.title)
 
     @property
     def given(self) -> Array:
         """Which cells are not empty."""
         return self.codes > 0
+
+    def titled(self, title: str) -> Column:
+        return replace(self, title=title)
 
     def texts(self) -> list[str]:
         return list(map(self.grid.words.__getitem__, self.codes.tolist()))
@@ -167,14 +183,14 @@ class Column:
         """A column of other words on the same lines."""
         book = Codebook("", END)
         codes = book.encode(texts)
-        return Column(replace(self.grid, words=list(book.codes)), codes, self.line)
+        return replace(self, grid=replace(self.grid, words=list(book.codes)), codes=codes)
 
     def reworded(self, change: Callable[[str], str]) -> Column:
         """The column with `change` applied to each distinct word."""
         words = list(self.grid.words)
         for code, word in zip(self.distinct[0].tolist(), self.distinct[1], strict=True):
             words[code] = change(word)
-        return Column(replace(self.grid, words=words), self.codes, self.line)
+        return replace(self, grid=replace(self.grid, words=words))
 
     def refuse(self, rows: Array, message: str) -> None:
         """Raise `message` for the first of the masked cells, with the word in place of {}."""
@@ -182,6 +198,17 @@ class Column:
             row = rows.argmax()
             word = self.grid.words[self.codes[row]]
             raise self.grid.error(message.replace("{}", quote(word)), self.line[row])
+
+    def doubt(self, rows: Array, message: str) -> None:
+        """As `refuse`, for a doubt."""
+        if rows.any():
+            first = self[rows][:1]
+            more = f" (and {rows.sum() - 1:,} more like it)" * int(rows.sum() > 1)
+            self.grid.doubt(message.replace("{}", quote(first.texts()[0]) + more), first.line[0])
+
+    def where(self, test: Callable[[str], object]) -> Array:
+        """Which cells hold a word that passes the test."""
+        return self.convert(lambda words: [bool(test(word)) for word in words], bool)
 
     def convert(self, function: Callable[[list[str]], Any], dtype: type) -> Array:
         """Apply `function` to the list of distinct words, and give each cell its word's value."""
@@ -295,7 +322,7 @@ def interleave(columns: Sequence[Column]) -> Column:
 
 def quote(word: str) -> str:
     """A word as a message shows it."""
-    return repr(word if len(word) <= 60 else word[:57] + "...")
+    return repr(word if len(word) <= _LONGEST else word[: _LONGEST - 3] + "...")
 
 
 class Codebook:
@@ -321,6 +348,8 @@ def encoded(pieces: Iterable[list[str]]) -> tuple[list[str], Array]:
     words = list(book.codes)
     del book
     tidied = list(map(str.strip if "".join(words).isascii() else tidy, words))
+    if "\0'-" in "\0".join(tidied):  # what keeps a range such as -3:6 from being a formula
+        tidied = [_GUARDED_RANGE.sub("", word) for word in tidied]
     if tidied != words:
         book = Codebook()
         codes, words = book.encode(tidied)[codes], list(book.codes)

@@ -76,7 +76,7 @@ def stated_unit(corner: str, captions: list[str]) -> str:
     Not every unit there is theirs: "900 MHz" names a band, and "masts in m" something else.
     """
     for text in corner, *captions:
-        for word in _STATED_UNIT.findall(text):
+        for word in _STATED_UNIT.findall(re.sub(r"(?i)db\w*/m", "dB", text)):
             unit = units.named(word)
             if unit and (
                 text is corner or unit.quantity == units.FREQUENCY or _ABOUT_ENTRIES.search(text)
@@ -85,6 +85,4 @@ def stated_unit(corner: str, captions: list[str]) -> str:
     if corner.lower() in ("km", "miles", "metres", "meters"):
         return corner
     unit = units.in_header(re.sub(r"\d\s*[^\W\d_]+", " ", corner))
-    if unit and unit.quantity == units.LEVEL:
-        return "dBm" if "dbm" in corner.lower() else unit.name
-    return unit.name if unit and unit.quantity == units.FREQUENCY else ""
+    return unit.name if unit and unit.quantity in (units.FREQUENCY, units.LEVEL) else ""

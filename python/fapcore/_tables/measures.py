@@ -1,13 +1,14 @@
-"""Columns of frequencies and separations, brought to the one unit that a problem has.
+"""Columns of numbers with units: frequencies and gaps, levels, and costs.
 
-That unit is the frequencies'. It is kept as the file's "unit" note, which `frequencies.offered`
-makes where they state one, so a reader calls that before `separations`.
+A problem has one unit, the frequencies'. It is kept as the ledger's "unit" note, which
+`frequencies.offer` makes where they state one, so a reader calls that before `separations`.
 """
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,12 @@ from fapcore._tables.units import CHANNELS, FREQUENCY, MHZ, Unit
 _FINEST_RASTER_HZ = 100  # no radio service has its channels closer
 HIGHEST_MHZ = 100_000  # a larger number with no unit is far more likely to be kHz or Hz
 _PLAINLY_CHANNELS = re.compile(r"(?i)channels|chans|chs|arfcn|[(\[]\s*ch|[ _]ch$")
+_SMALLER = dict(pairwise(units.HERTZ[::-1]))
+_WIDTHS_IN_A_CARRIER = 8  # a number that is fewer times its width is a channel's, and no frequency
+_LOUDEST_DBM = 100  # ten megawatts
+_TO_DBM = {"dBm": 0, "dBW": 30, "dBµV": -107}  # a voltage is taken across 50 ohms
+_WATTS = re.compile(r"(?:^|[\d\s(\[_])([pnuµμm]?)W[)\]]?$")
+_MILLIWATTS = {"": 1e3, "m": 1, "u": 1e-3, "µ": 1e-3, "μ": 1e-3, "n": 1e-6, "p": 1e-9}
 _HOW_TO_STATE = "state their unit, in their header or as in 470:471:0.025MHz"
 
 
@@ -43,9 +50,9 @@ class Measured:
                 values[rows] *= raster
             elif target and unit != target and unit.quantity == target.quantity:
                 values[rows] = units.convert(values[rows], unit, target)
-                add_note(source, "converted", f"{self.what} from {unit.name} to {target.name}")
+                source.note("converted", f"{self.what} from {unit.name} to {target.name}")
         if target and bare.any() and self.stated.keys() - {target}:
-            source.warn(
+            source.doubt(
                 f"the {self.what} on line {self.cells.line[bare.argmax()]} has no unit, though "
                 f"others have; it is taken to be in {target.name}"
             )
@@ -57,10 +64,10 @@ class Measured:
         return MHZ if len(found) > 1 else next(iter(found), None)
 
 
-def measure(cells: Column, what: str, header: str = "", *, signed: bool = False) -> Measured:
+def measure(cells: Column, what: str, *, signed: bool = False) -> Measured:
     """Frequencies or gaps between them. A cell's own unit comes before the header's."""
     bare, stated = without_units(cells)
-    if unit := units.in_header(header):
+    if unit := units.in_header(cells.title):
         rest = ~np.any([np.zeros(len(cells), bool), *stated.values()], axis=0)
         if rest.any():
             stated[unit] = stated.get(unit, rest) | rest
@@ -92,30 +99,21 @@ def without_units(cells: Column) -> tuple[Column, dict[Unit, Array]]:
     for code, (number, _) in found.items():
         bare[code] = number
     stated = {unit: np.isin(cells.codes, group) for unit, group in by_unit.items()}
-    return Column(replace(cells.grid, words=bare), cells.codes, cells.line), stated
+    return replace(cells, grid=replace(cells.grid, words=bare)), stated
 
 
 def unit_of(source: Source) -> Unit | None:
     """The unit of the problem in this file, as far as it is known yet."""
-    return units.named(source.notes.get("unit", ""))
+    return units.named(source.ledger.notes.get("unit", ""))
 
 
-def add_note(source: Source, what: str, how: str) -> None:
-    """Add to a note on how the file was read."""
-    earlier = source.notes.get(what)
-    if not earlier or how not in earlier:
-        source.note(what, f"{earlier}; {how}" if earlier else how)
-
-
-def separations(
-    cells: Column, header: str, domains: list[Array] | None, what: str = "separation"
-) -> Array:
+def separations(cells: Column, domains: list[Array] | None, what: str = "separation") -> Array:
     """Cells that are all filled, as gaps in the unit of `domains`, the frequencies on offer."""
-    gaps, source = measure(cells, what, header), cells.grid.source
+    gaps, source, header = measure(cells, what), cells.grid.source, cells.title
     # In "Channel spacing", the word may be no unit at all.
     is_hint = units.in_header(header) == CHANNELS and not _PLAINLY_CHANNELS.search(header)
     if is_hint and (gaps.values != np.rint(gaps.values)).any():
-        gaps = measure(cells, what)
+        gaps = measure(cells.titled(""), what)
     stated, target = gaps.usual_unit(), unit_of(source)
     if stated and target == CHANNELS:
         warn_of_channel_numbers(source, stated)
@@ -124,10 +122,10 @@ def separations(
         target = _assumed_unit(gaps, stated, domains)
         source.note("unit", target.name)
     elif target and target != CHANNELS and len(cells) and not gaps.stated:
-        add_note(source, "assumed", f"the {what}s are in {target.name}")
+        source.note("assumed", f"the {what}s are in {target.name}")
     raster = _raster(gaps, domains) if CHANNELS in gaps.stated else 1
     if is_hint and raster != 1:
-        source.warn(
+        source.doubt(
             f"the column {header!r} is taken to count channels of {raster:g}; to say which is "
             "meant, end its header in (channels) or in a unit such as (MHz)"
         )
@@ -137,8 +135,8 @@ def separations(
 def warn_of_channel_numbers(source: Source, stated: Unit) -> None:
     """Say what is assumed of separations in a unit, where the channels have none."""
     assumed = f"channels are 1 {stated.name} apart"
-    add_note(source, "assumed", assumed)
-    source.warn(
+    source.note("assumed", assumed)
+    source.doubt(
         f"the separations are in {stated.name}, but the channels are plain numbers, so it is "
         f"assumed that {assumed}; if not, give the frequencies, as in 470:471:0.025MHz"
     )
@@ -149,7 +147,7 @@ def _assumed_unit(gaps: Measured, stated: Unit, domains: list[Array] | None) -> 
     source = gaps.cells.grid.source
     if domains is None:
         if stated == MHZ:
-            add_note(source, "assumed", "open channels are 1 MHz apart")
+            source.note("assumed", "open channels are 1 MHz apart")
         else:
             warn_of_channel_numbers(source, stated)
         return stated
@@ -157,9 +155,15 @@ def _assumed_unit(gaps: Measured, stated: Unit, domains: list[Array] | None) -> 
     too_fine = channel_width(domains) * stated.size < _FINEST_RASTER_HZ
     too_narrow = len(asked) > 0 and 0 < np.ptp(spectrum) < asked.min()
     unit = MHZ if stated.size < MHZ.size and (too_fine or too_narrow) else stated
-    add_note(source, "assumed", f"the frequencies are in {unit.name}")
-    if gaps.stated.keys() != {MHZ} or spectrum.max() > HIGHEST_MHZ:
-        source.warn(
+    while unit in _SMALLER and spectrum.max() * unit.size > HIGHEST_MHZ * MHZ.size:
+        unit = _SMALLER[unit]
+    source.note("assumed", f"the frequencies are in {unit.name}")
+    is_whole = (spectrum == np.rint(spectrum)).all()
+    are_low = spectrum.min() < _WIDTHS_IN_A_CARRIER * asked.max(initial=0)
+    if gaps.what == "width" and is_whole and are_low:
+        warn_of_channel_numbers(source, stated)
+    elif gaps.stated.keys() != {MHZ} or unit != MHZ:
+        source.doubt(
             f"the separations state a unit and the frequencies do not, so these are taken to be "
             f"in {unit.name}; {_HOW_TO_STATE}"
         )
@@ -175,7 +179,7 @@ def _raster(gaps: Measured, domains: list[Array] | None) -> float:
     spectrum = distinct(np.concatenate(domains))
     if unit is None and (spectrum == np.rint(spectrum)).all():
         if width != 1:
-            source.warn(
+            source.doubt(
                 "the separations are in channels, and the frequencies are taken to be channel "
                 f"numbers; if they are not, {_HOW_TO_STATE}"
             )
@@ -188,5 +192,93 @@ def _raster(gaps: Measured, domains: list[Array] | None) -> float:
             f"channel has no one width; give the separations in {(unit or MHZ).name}",
         )
     size = f"{width:g} {unit.name}" if unit else f"{width:g}"
-    add_note(source, "converted", f"separation from channels, at {size} each")
+    source.note("converted", f"separation from channels, at {size} each")
     return width
+
+
+def level_unit(cells: Column) -> str:
+    """The unit of power that the header states, or else the first that a cell does; or ""."""
+    stated = (word for word in cells.distinct[1] if word[-1:].isalpha())
+    return next(filter(None, map(unit_of_level, (cells.title, *stated))), "")
+
+
+def unit_of_level(text: str) -> str:
+    """The unit of power in a header or a cell; or ""."""
+    if watts := _WATTS.search(text):
+        return f"{watts[1]}W"
+    unit = units.in_header(text)
+    return unit.name if unit and unit.quantity == units.LEVEL else ""
+
+
+def levels(cells: Column, what: str = "level") -> Array:
+    """Filled cells in dBm. A cell's unit comes before the column's, and plain dB stay as typed."""
+    bare = cells.reworded(lambda word: re.sub(r"(?i)\s*(?:db.*|[pnuµμm]?w)$", "", word))
+    values, usual = bare.numbers(what, signed=True), level_unit(cells)
+    own = cells.convert(lambda words: [w[-1].isalpha() and unit_of_level(w) for w in words], object)
+    for unit in filter(None, {stated or usual for stated in set(own.tolist())}):
+        rows = (own == unit) | (~own.astype(bool) & (unit == usual))
+        if unit.startswith("dB"):
+            values[rows] += _TO_DBM.get(unit, 0)
+        else:
+            cells.refuse(rows & (values < 0), f"the {what} {{}} is a power, and cannot be negative")
+            with np.errstate(divide="ignore"):
+                values[rows] = 10 * np.log10(values[rows] * _MILLIWATTS[unit[:-1]])
+        if unit not in ("dBm", "dB"):
+            cells.grid.source.note("converted", f"{what} from {unit} to dBm")
+    return values
+
+
+def is_level(cells: Column) -> bool:
+    """Whether a column of costs is one of powers, which `costs` brings to milliwatts."""
+    unit = level_unit(cells)
+    return unit != "" and (unit != "mW" or any(w[-1:].isalpha() for w in cells.distinct[1]))
+
+
+def costs(cells: Column, what: str) -> Array:
+    """Filled cells as numbers that can be added up: plain ones, shares, or levels as milliwatts."""
+    if not is_level(cells):
+        return shares(cells, what)
+    if level_unit(cells) == "dB":
+        raise cells.grid.error(
+            f"the decibels under {cells.title!r} cannot be added up; give plain costs, or levels "
+            "in dBm, dBW or dBµV",
+            cells.line[0] if len(cells) else None,
+        )
+    in_dbm = levels(cells, what)
+    cells.refuse(in_dbm > _LOUDEST_DBM, "a level of {} cannot be; is its minus sign missing?")
+    cells.grid.source.note("converted", f"{what} from dBm to mW")
+    return np.asarray(10 ** (in_dbm / 10))
+
+
+def shares(cells: Column, what: str) -> Array:
+    """Filled cells as numbers. 12% is 0.12, and so is 12 if only the header says per cent."""
+    if "%" in "".join(cells.distinct[1]):
+        values = cells.reworded(lambda word: word.removesuffix("%").rstrip()).numbers(what)
+        is_percent = cells.where(lambda word: word.endswith("%"))
+        if "%" in cells.title:
+            cells.doubt(~is_percent & (values > 0), "{} is taken as it stands; give it a % too")
+        return np.where(is_percent, values / 100, values)
+    if "%" not in cells.title:
+        return cells.numbers(what)
+    cells.grid.source.note("converted", f"{what} from per cent to shares")
+    return cells.numbers(what) / 100
+
+
+def weights(cells: Column, what: str = "weight", default: float = 1) -> Array:
+    """A column of weights, prices or priorities, which are plain numbers or shares."""
+    if (unit := units.in_header(cells.title)) and unit.quantity == units.LEVEL:
+        cells.doubt(
+            cells.given,
+            f"{{}} under {cells.title!r} is taken for a plain {what}, and not for decibels; give "
+            "levels in the interference table, or take the unit out of the header",
+        )
+    values = np.full(len(cells), default, float)
+    values[cells.given] = shares(cells[cells.given].titled(""), what)
+    return values
+
+
+def periods(cells: Column) -> Array:
+    """The numbers modulo which two links must differ."""
+    values = measure(cells, "modulo").to(unit_of(cells.grid.source))
+    cells.refuse(values == 0, "the modulo is {}; it must be above 0, as 3 or 30 are")
+    return values

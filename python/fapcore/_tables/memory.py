@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Integral
@@ -40,9 +39,11 @@ def is_table(data: object) -> bool:
     return is_records or is_frame(data) or isinstance(data, Mapping)
 
 
-def grid_of(data: Any, name: str, notes: dict[str, str]) -> Grid:
+def grid_of(data: Any, name: str, within: Source) -> Grid:
     """The table `name` as words. Its header is on line 0, so that its rows count from 1."""
-    source = Memory(Path(name), notes=notes)
+    if isinstance(data, Grid):
+        return data
+    source = Memory(Path(name), within.ledger, decimal=within.decimal)
     columns = _columns(data, name)
     exact: set[str] = set()
     height = max(map(len, columns.values()), default=0) + 1
@@ -96,12 +97,27 @@ def _is_text(values: Iterable[Any]) -> bool:
 def _filled(columns: dict[str, Any], name: str) -> dict[str, list[Any]]:
     """Columns of one length. A single value fills its column."""
     lists = {title: _listed(values) for title, values in columns.items() if _is_many(values)}
+    keyed = [title for title in lists if hasattr(columns[title], "keys")]
+    lists |= _aligned({title: list(columns[title].keys()) for title in keyed}, lists)
     lengths = {title: len(values) for title, values in lists.items()}
     if len(set(lengths.values())) > 1:
         found = ", ".join(f"{title} has {length}" for title, length in lengths.items())
         raise InputError(f"the columns of the {name} table differ in length: {found}")
     height = max(lengths.values(), default=1)
     return {title: lists.get(title, [value] * height) for title, value in columns.items()}
+
+
+def _aligned(keys: dict[str, list[Any]], lists: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """The columns that have keys, as Series and dicts do, paired by those and not by position."""
+    if all(own == next(iter(keys.values())) for own in keys.values()):
+        return {}
+    for title in (title for title in keys if len(set(keys[title])) < len(keys[title])):
+        raise InputError(
+            f"the column {title} repeats a key, and the others' keys differ; align them"
+        )
+    every = dict.fromkeys(key for own in keys.values() for key in own)
+    by_key = {title: dict(zip(keys[title], lists[title], strict=True)) for title in keys}
+    return {title: [by_key[title].get(key) for key in every] for title in keys}
 
 
 def _is_many(value: object) -> bool:
@@ -147,7 +163,9 @@ def _word(value: Any, labels: dict[str, Label], exact: set[str]) -> str:
     return str(value)
 
 
-def graph_tables(graph: Any, separation: str | None, weight: str | None) -> dict[str, Any]:
+def graph_tables(
+    source: Source, graph: Any, separation: str | None, weight: str | None
+) -> dict[str, Any]:
     """Nodes are links, and edges constraints. The two names are of the edges' attributes."""
     try:
         nodes, edges = list(graph.nodes(data=True)), list(graph.edges(data=True))
@@ -156,17 +174,13 @@ def graph_tables(graph: Any, separation: str | None, weight: str | None) -> dict
     if not nodes:
         raise InputError("the graph has no nodes; give at least one")
     links = [_link(node, attributes) for node, attributes in nodes]
-    pairs = {
-        "link_a": [_label(a) for a, _, _ in edges],
-        "link_b": [_label(b) for _, b, _ in edges],
-    }
+    pairs = {"link_a": [_label(a) for a, _, _ in edges], "link_b": [_label(b) for _, b, _ in edges]}
     if unread := {
         str(key) for *_, data in edges for key in data if key not in (separation, weight)
     }:
-        warnings.warn(
+        source.doubt(
             f"the edges' attributes {', '.join(map(repr, sorted(unread)))} are ignored; name the "
-            "one that counts as the separation or the weight argument",
-            stacklevel=3,
+            "one that counts as the separation or the weight argument"
         )
     if any(weight in attributes for *_, attributes in edges):
         pairs["weight"] = [attributes.get(weight) for *_, attributes in edges]

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
@@ -102,6 +103,8 @@ def sheets_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
                 raise InputError(f"a workbook cannot hold the text {text[:60]!r}; use a JSON file")
 
     def cell(sheet: Any, value: Any) -> Any:
+        if isinstance(value, str) and "_x" in value:  # or else it is read as an escaped character
+            value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)
         if not isinstance(value, str) or not value.startswith(("=", "#")):
             return value
         text = WriteOnlyCell(sheet, value)
@@ -109,10 +112,21 @@ def sheets_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
         return text
 
     book = Workbook(write_only=True)
-    for name, table in tables.items():
-        sheet = book.create_sheet(name)
-        for row in table:
-            sheet.append([cell(sheet, value) for value in row])
     file = io.BytesIO()
-    book.save(file)
+    try:
+        for name, table in tables.items():
+            sheet = book.create_sheet(name)
+            for row in table:
+                sheet.append([cell(sheet, value) for value in row])
+            sheet.close()
+        book.save(file)
+    except BaseException as error:
+        # A sheet's open streams would fail again, aloud, when they are collected.
+        for sheet in book.worksheets:
+            for stream in vars(sheet)["_rows"], vars(sheet)["_writer"]:
+                with suppress(Exception):
+                    stream.close()
+        if isinstance(error, OSError):
+            raise InputError(f"cannot write the workbook: {error.strerror or error}") from None
+        raise
     return file.getvalue()

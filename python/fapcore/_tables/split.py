@@ -70,11 +70,15 @@ def split_table(
     lines = [line for line in lines if line.strip() and not line.startswith("# ")][:HEAD_ROWS]
     samples = {d: [_split_line(line, d) for line in lines] for d in delimiters}
 
+    # Between spaces, any title has words that may pass for a header.
+    wide = max(sum(len(row) > 3 for row in samples.get(mark, ())) for mark in "\t;,|")
+
     def merit(delimiter: str | None) -> tuple[int, int, int]:
         rows = samples[delimiter]
         header = any(len(row) > 1 and is_header(row) for row in rows)
         if header and delimiter is not None:
             return 2, 0, 0
+        header &= 2 * wide <= len(rows)
         data = sum(_is_data(row, width) for row in rows)
         return header, data, 0 if data else sum(len(row) >= width for row in rows)
 

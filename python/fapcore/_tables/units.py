@@ -25,6 +25,7 @@ class Unit:
 
 MHZ = Unit("MHz", FREQUENCY, Fraction(10**6))
 KM = Unit("km", LENGTH, Fraction(1000))
+DBM = Unit("dBm", LEVEL)
 CHANNELS = Unit("channels", CHANNEL_COUNT)
 
 _SPELLINGS = {
@@ -38,16 +39,21 @@ _SPELLINGS = {
     Unit("ft", LENGTH, Fraction("0.3048")): "ft foot feet",
     Unit("miles", LENGTH, Fraction("1609.344")): "mi mile miles",
     Unit("nautical miles", LENGTH, Fraction(1852)): "nm nmi nautical",
+    DBM: "dbm dbmw",
+    Unit("dBW", LEVEL): "dbw",
+    Unit("dBµV", LEVEL): "dbuv dbμv",
+    Unit("dB", LEVEL): "db dbc dbi dbd dbr dbfs dbu dbμ dbv dbmv dbk",
     # These are never converted. They are known so that none passes for a frequency.
-    Unit("dB", LEVEL): "db dbm dbw dbc",
     Unit("degrees", ANGLE): "deg degree degrees",
     Unit("ms", TIME): "ms",
 }
 _BY_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+HERTZ = [unit for unit in _SPELLINGS if unit.quantity == FREQUENCY]  # rising
 _LETTERS = re.compile(r"[^\W\d_]+")
 _BRACKETS = re.compile(r"[(\[{](.*?)[)\]}]")
 _NUMBER_AND_UNIT = re.compile(r"(.*[\d.,])\s*([^\W\d_]+)\.?")
 _SPLIT_PREFIX = re.compile(r"(?i)(?<![a-z])([kmg]|kilo|mega|giga)[ _.-](?=hz|hertz)")
+_DENSITY = re.compile(r"(?i)(?<![a-z])db[ (]*(?:[uμm]v)?(?:/m|m/\w*hz)\b")  # as dBµV/m is
 _LONGEST = 200  # characters of a header or cell that are looked at
 
 
@@ -65,6 +71,8 @@ def in_header(header: str) -> Unit | None:
     header = rejoined(unicodedata.normalize("NFKC", header[:_LONGEST]))
     header = re.sub(r"(?i)co[\s_-]?channel|adj(?:acent)?[\s_.-]*channel", " ", header)
     header = re.sub(r"\bmW\b", " ", header)  # which is not metres
+    header = _DENSITY.sub(" dB ", header)
+    header = re.sub(r"(?i)(?<![a-z])db\s*\(([muμ]?[wv])\)", r"db\1", header)
     spaced = re.sub(r"(?i)[kmg]hz(?![a-z])", r" \g<0>", header)
     words = _LETTERS.findall(" ".join([*_BRACKETS.findall(header), spaced]))
     words += _LETTERS.findall(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))[1:]
@@ -73,8 +81,10 @@ def in_header(header: str) -> Unit | None:
 
 
 def rejoined(header: str) -> str:
-    """A header without the gap in "K Hz" or "mega-hertz", which would leave plain hertz."""
-    return _SPLIT_PREFIX.sub(r"\1", header)
+    """A header without the gap in "K Hz" or "mega-hertz", which would leave plain hertz,
+    and without the name of a band, as in "2.4 GHz channel", which is no unit.
+    """
+    return re.sub(r"(?i)^[\d.,]+ ?ghz(?=\W+ch)", "", _SPLIT_PREFIX.sub(r"\1", header))
 
 
 def split_cell(word: str) -> tuple[str, Unit | None]:

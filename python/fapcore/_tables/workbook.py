@@ -10,17 +10,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from fapcore._errors import InputError
-from fapcore._files.source import OLE_SIGNATURE, Source, after_reading, check_inflation
+from fapcore._files.ledger import IGNORED, SHEET, USED, Entry
+from fapcore._files.source import OLE_SIGNATURE, Source, check_inflation
 from fapcore._tables.books.cells import Book, Cells
 from fapcore._tables.books.ods import Ods
 from fapcore._tables.books.xls import Xls
 from fapcore._tables.books.xlsx import Xlsx
 from fapcore._tables.grid import END, Grid
-from fapcore._tables.headers import keyword
 from fapcore._tables.matrix_words import is_entry
 from fapcore._tables.split import find_row
+from fapcore._tables.vocabulary import keyword
 
-FREQUENCY_SHEETS = ("frequencies", "frequency", "channels", "spectrum")
 _ERROR_TEXTS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
 _PIECE = 2**16
 
@@ -67,9 +67,9 @@ def read_sheet(source: Source, name: str) -> Grid:
     grid = look_at(source, name)
     if name not in reading.taken:
         reading.taken.append(name)
-        source.note("sheets", ", ".join(reading.taken))
+        source.ledger.enter("", SHEET, name, USED)
         for doubt in reading.seen[name][1]:
-            source.warn(f"the sheet {name!r} {doubt}")
+            source.doubt(f"the sheet {name!r} {doubt}")
     return grid
 
 
@@ -121,22 +121,26 @@ def _listed(names: list[str]) -> str:
     return ", ".join(map(repr, names))
 
 
-def _warn_of_unread(source: Source) -> None:
-    reading = _opened(source)
+def _account_for_unread(source: Source) -> None:
+    reading, ledger = _opened(source), source.ledger
     with _guarded(source):
         left = [name for name in reading.book.hidden if name not in reading.taken]
-        unread = [name for name in left if not reading.book.is_empty(name)]
-    if unread:
+        filled = [name for name in left if not reading.book.is_empty(name)]
+    ledger.entries += [Entry("", SHEET, name, IGNORED) for name in filled]
+    if unread := [name for name in filled if not ledger.choices.ignores(name)]:
         names = [repr(name) + " (hidden)" * reading.book.hidden[name] for name in unread]
         subject = "sheet {} is" if len(names) == 1 else "sheets {} are"
-        source.warn(f"the {subject.format(', '.join(names))} not read")
+        source.doubt(
+            f"the {subject.format(', '.join(names))} not read; name a table's sheet in its option, "
+            f'or give --columns "ignore={unread[0]}"'
+        )
 
 
 def _opened(source: Source) -> _Reading:
     if not source.opened:
         with _guarded(source):
             source.opened.append(_Reading(_open_book(source.workbook)))
-        after_reading(lambda: _warn_of_unread(source))
+        source.ledger.last_steps.append(lambda: _account_for_unread(source))
     reading: _Reading = source.opened[0]
     return reading
 

@@ -120,7 +120,7 @@ def test_a_present_frequency_has_a_price_or_is_only_carried(network):
 @pytest.mark.parametrize("cell", ['"1,6,11"', '"1, 6, 11"', "1;6;11", "1 6 11", "1:11:5"])
 def test_a_link_lists_its_own_frequencies(network, cell):
     problem = network(
-        links=f"link,frequencies\na,{cell}\nb,1-3\n", rules=APART, frequencies="1\n2\n"
+        links=f"link,frequencies\na,{cell}\nb,1:3\n", rules=APART, frequencies="1\n2\n"
     )
     assert (problem.domain("a"), problem.domain("b")) == ((1, 6, 11), (1, 2, 3))
 

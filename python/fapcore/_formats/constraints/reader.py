@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from fapcore._files.source import FileError
-from fapcore._formats.constraints.layout import LAYOUT, resembles_header
 from fapcore._formats.constraints.rows import Priced, Rows
-from fapcore._formats.frequencies.columns import read_frequencies
-from fapcore._formats.frequencies.offered import offered
+from fapcore._formats.frequencies import offered
 from fapcore._formats.options import Options
 from fapcore._model.assemble import assemble
 from fapcore._model.domains import DomainError, link_domains, unusable_fix
@@ -29,10 +28,13 @@ from fapcore._model.origins import Origins
 from fapcore._model.product_types import MAX_MULTIPLE
 from fapcore._model.spectrum import channel_width
 from fapcore._model.ticks import Array, distinct
-from fapcore._tables.grid import Column, Grid
-from fapcore._tables.measures import measure, unit_of
-from fapcore._tables.ranges import Ranges
+from fapcore._tables.grid import Grid
+from fapcore._tables.layouts import CONSTRAINTS
+from fapcore._tables.matcher import Matcher
+from fapcore._tables.measures import periods, weights
+from fapcore._tables.ranges import Ranges, read_frequencies
 from fapcore._tables.split import find_row
+from fapcore._tables.vocabulary import Fit, keyword
 
 _IF_NO_CONSTRAINTS = (
     "If it lists neighbours or interference, give it as --neighbours or --interference, "
@@ -44,26 +46,25 @@ _ON_ONE = "a link is on one frequency, not on the range {}"
 def read_table(grid: Grid, options: Options, order: Sequence[Label] | None = None) -> Instance:
     """A constraint list. Its links are those that it names, or all those in `order`."""
     options.allow("a constraint table", "channels", "frequencies", "penalty", "sheet")
-    layout = LAYOUT.told(options.columns)
-    table = layout.read(grid)
-    if table is None:
-        error = layout.unknown_header(grid, find_row(grid, resembles_header) or 0)
+    matcher = Matcher(CONSTRAINTS, grid.source)
+    if (top := matcher.find(grid)) is None:
+        top = find_row(grid, partial(resembles_header, matcher))
+        error = matcher.unknown_header(grid, top or 0)
         if "lacks separation:" in str(error):
             raise FileError(f"{error}. {_IF_NO_CONSTRAINTS}")
         raise error
-    if not len(table.rows):
+    if not len((table := matcher.read(grid, top)).rows):
         raise grid.error("there are no rows below the header; export the table again")
     rows = Rows(table)
     if order is not None:
         rows.renumber(order)
     given = offered(grid.source, options)
-    frequencies = listed_frequencies(rows, bool(given))
+    frequencies = read_frequencies(rows.cells["frequency"][rows.listing])
     domains, domain_of = _domains(rows, frequencies, given)
     shared = rows.priced(options.kind("shortfall"), domains, channel_width(domains))
     pairs = count_once(pairs_of(rows, shared), rows.weighted[rows.is_pair])
     present = present_of(rows, frequencies)
-    tables = [pairs, present, *other_tables(rows, shared, domains)]
-    grid.source.note("columns", table.account())
+    tables = [pairs, present, *other_tables(rows, shared)]
     links = tuple(rows.links)
     origins, _ = Origins().with_table("constraints", int(table.rows.line[-1]))
     del rows, table, frequencies, shared
@@ -72,6 +73,14 @@ def read_table(grid: Grid, options: Options, order: Sequence[Label] | None = Non
     if misfit := unusable_fix(problem):
         raise grid.error(misfit[1], present.origin[misfit[0]])
     return problem
+
+
+def resembles_header(matcher: Matcher, row: list[str]) -> bool:
+    """Whether `row` is the header of constraints, even if it lacks a column."""
+    named = {keyword(word) for word in row[:100]} & set(map(keyword, CONSTRAINTS.required[0]))
+    ends = matcher.matches(row) if len(row) == 2 and min(map(len, row)) > 1 else {}
+    is_bare_pair = ends.keys() == {"link_a", "link_b"} and ends["link_b"][0] != Fit.LOOSE
+    return len(named) > 1 or is_bare_pair or matcher.is_header(row)
 
 
 def _domains(
@@ -98,26 +107,14 @@ def present_of(rows: Rows, frequencies: Ranges) -> PresentFrequencies:
     held = rows.of("fixed", "present")
     at = frequencies[held[rows.listing]]
     at.cells.refuse(at.high > at.low, _ON_ONE)
-    prices = rows.cells["weight"][held].numbers("weight", default=1)
+    prices = weights(rows.cells["weight"][held])
     link, hard, line = _of(held, rows.ends[0], rows.hard, rows.line)
     return PresentFrequencies(link, at.low, prices, hard, origin=line)
 
 
-def other_tables(rows: Rows, priced: Priced, domains: list[Array] | None) -> list[Family]:
+def other_tables(rows: Rows, priced: Priced) -> list[Family]:
     """Triples, single products, modulo clashes and channel pairs."""
-    return [
-        _triples(rows, priced),
-        _products(rows, priced),
-        _modulo(rows, priced),
-        _channel_pairs(rows, priced, domains is not None),
-    ]
-
-
-def periods(cells: Column, title: str) -> Array:
-    """The numbers modulo which two links must differ."""
-    values = measure(cells, "modulo", title).to(unit_of(cells.grid.source))
-    cells.refuse(values == 0, "the modulo is {}; it must be above 0, as 3 or 30 are")
-    return values
+    return [family(rows, priced) for family in (_triples, _products, _modulo, _channel_pairs)]
 
 
 def _of(chosen: Array, *columns: Array) -> list[Array]:
@@ -145,15 +142,15 @@ def _products(rows: Rows, priced: Priced) -> Products:
 
 def _modulo(rows: Rows, priced: Priced) -> Modulo:
     chosen = rows.of("modulo")
-    period = periods(rows.cells["modulo"][chosen], rows.table.title("modulo"))
+    period = periods(rows.cells["modulo"][chosen])
     a, b, weight, hard, line = _of(chosen, *rows.ends[:2], priced.weight, priced.hard, rows.line)
     return Modulo(a, b, period, weight, hard, origin=line)
 
 
-def _channel_pairs(rows: Rows, priced: Priced, any_offered: bool) -> ChannelPairs:
+def _channel_pairs(rows: Rows, priced: Priced) -> ChannelPairs:
     chosen, frequencies = rows.of("channel-pair"), []
     for name in "frequency_a", "frequency_b":
-        at = read_frequencies(rows.cells[name][chosen], rows.table.title(name), any_offered)
+        at = read_frequencies(rows.cells[name][chosen])
         at.cells.refuse(at.high > at.low, _ON_ONE)
         frequencies.append(at.low)
     a, b, weight, hard, line = _of(chosen, *rows.ends[:2], priced.weight, priced.hard, rows.line)
@@ -167,12 +164,6 @@ class Listed(NamedTuple):
     barred: Array
     own: dict[int, Array]
     blocked: dict[int, Array]
-
-
-def listed_frequencies(rows: Rows, any_offered: bool) -> Ranges:
-    """What the rows about single links list, in the unit of the frequencies on offer."""
-    cells = rows.cells["frequency"][rows.listing]
-    return read_frequencies(cells, rows.table.title("frequency"), any_offered)
 
 
 def listed_domains(

@@ -15,17 +15,18 @@ from fapcore._model.labels import Label
 from fapcore._model.penalties import Kind
 from fapcore._model.product_types import PRODUCT_TYPES
 from fapcore._model.ticks import Array
-from fapcore._tables import vocabulary
+from fapcore._tables import units
 from fapcore._tables.grid import interleave
-from fapcore._tables.headed import Headed
+from fapcore._tables.kinds import NO, YES
 from fapcore._tables.labels import (
     as_given,
     refuse_doubtful_comments,
     refuse_loops,
     warn_of_lookalikes,
 )
-from fapcore._tables.measures import separations
-from fapcore._tables.vocabulary import NO, YES, Fit, keyword
+from fapcore._tables.measures import separations, weights
+from fapcore._tables.table import Table
+from fapcore._tables.vocabulary import Fit, keyword, words_of
 
 _PRICE = " weight hard soft"
 _OF_A_PAIR = "link_a link_b separation" + _PRICE
@@ -63,7 +64,6 @@ _COLUMNS_OF = {  # that mean something only in a table with such rows
 }
 _HARD = ("hard", "h", "mandatory", "required", "must", "strict")
 _SOFT = ("soft", "s", "optional", "preferred", "desirable")
-_HARD_HEADERS = ("required", "must", "enforced", "binding")  # only above yes and no
 _PRICELESS = ("hard", "mandatory", "∞")
 
 
@@ -100,7 +100,7 @@ class Rows:
     In a network, a row with no weight is hard, and a name may be a cell's and so come twice.
     """
 
-    def __init__(self, table: Headed, in_network: bool = False) -> None:
+    def __init__(self, table: Table, in_network: bool = False) -> None:
         _settle_columns(table)
         said = stated_hardness(table)
         self.table, self.line, self.in_network = table, table.rows.line, in_network
@@ -108,8 +108,7 @@ class Rows:
         for types, names in _COLUMNS_OF.items():
             if not self.of(*types).any():
                 table.leave(*names)
-        self.cells = cells = {name: table[name] for name in table.names}
-        cells |= {name: table.with_units(name) for name in ("separation", "frequency")}
+        self.cells = cells = {name: table[name] for name in table.layout.named}
         for name in "separation", "weight", "frequency":
             cells[name].note_marks()
         self._refuse_stray_cells()
@@ -144,17 +143,17 @@ class Rows:
         is_adjacent = self.of("adjacent-channel")
         stated = gaps.given | (self.on_gaps & ~is_co & ~is_adjacent)
         distance = np.where(is_adjacent, channel, 0.0)
-        distance[stated] = separations(gaps[stated], self.table.title("separation"), domains)
+        distance[stated] = separations(gaps[stated], domains)
         gaps.refuse(
             is_co & (distance > 0),
             "a co-channel row charges a gap of 0, not {}; leave the cell empty",
         )
         kind = np.where(self.kind == NO_KIND, np.int8(default), self.kind)
-        return Priced(kind, distance, self.cells["weight"].numbers("weight", default=1), self.hard)
+        return Priced(kind, distance, weights(self.cells["weight"]), self.hard)
 
     def _refuse_stray_cells(self) -> None:
         for name, column in self.cells.items():
-            if name != "type" and name in self.table.places:
+            if name != "type" and name in self.table:
                 unused = [kind for kind, names in CELLS_OF.items() if name not in names.split()]
                 message = f"this type of row takes no {name}, but has {{}}; check the type column"
                 column.refuse(column.given & self.of(*unused), message)
@@ -201,7 +200,7 @@ class Rows:
         return as_given(self.table.rows, labels), [by_name.get(name, absent) for name in ENDS]
 
 
-def _types(table: Headed) -> tuple[Array, Array, Array]:
+def _types(table: Table) -> tuple[Array, Array, Array]:
     """Each row's `RowType`, by field. With no type and no separation, its other cells tell."""
     cells = table["type"]
     used, words = cells.distinct
@@ -215,25 +214,29 @@ def _types(table: Headed) -> tuple[Array, Array, Array]:
     return number, kind, multiple
 
 
-def _settle_columns(table: Headed) -> None:
-    """Let the cells decide what the headers leave open."""
-    if "type" not in table.places and table.fits.get("frequency", Fit.OWN) > Fit.OWN:
+def _settle_columns(table: Table) -> None:
+    if "type" not in table and table.fits.get("frequency", Fit.OWN) > Fit.OWN:
         table.leave("frequency")  # no row could use it
     table.drop_signs("separation", ">=", "≥")
-    title, is_told = table.title("separation"), table.fits.get("separation") == Fit.TOLD
-    is_bare = all(word[-1:].isdigit() for word in table["separation"].distinct[1] if word)
-    if is_bare and not is_told and vocabulary.may_be_a_length(title):
-        table.rows.source.warn(
-            f"the column {title!r} is taken for the separation in frequency; confirm that with "
-            f'--columns "separation={title}" or, if it is a distance on the ground, add a '
-            "column headed 'separation'"
+    cells = table["separation"]
+    is_bare = all(word[-1:].isdigit() for word in cells.distinct[1] if word)
+    is_spectral = units.in_header(cells.title) or re.search("(?i)fre?q|spectral", cells.title)
+    says_distance = words_of(cells.title) & set(table.layout.named["separation"].weak.split())
+    if says_distance and is_bare and not is_spectral and table.fits["separation"] != Fit.TOLD:
+        table.doubt(
+            f"the column {cells.title!r} is taken for the separation in frequency; confirm that "
+            f'with --columns "separation={cells.title}" or, if it is a distance on the ground, '
+            "add a column headed 'separation'"
         )
 
 
-def stated_hardness(table: Headed) -> tuple[Array, Array]:
+def stated_hardness(table: Table) -> tuple[Array, Array]:
     """The rows that are said to be hard, and those that are said to be soft."""
-    if "hard" not in table.places:
-        _find_hardness(table)
+    if "hard" not in table and (is_hard := (cells := table["weight"]).among(*_PRICELESS)).any():
+        table.derive("weight", replace(cells, codes=np.where(is_hard, 0, cells.codes)))
+        table.derive(
+            "hard", cells.retyped(np.where(is_hard, "hard", "").tolist()), *table.places["weight"]
+        )
     yes, no = table["type"].among("hard"), table["type"].among("soft")
     for name, (if_hard, if_soft) in {"hard": (YES, NO), "soft": (NO, YES)}.items():
         column = table[name]
@@ -247,18 +250,3 @@ def stated_hardness(table: Headed) -> tuple[Array, Array]:
         yes, no = yes | says_hard, no | says_soft
         column.refuse(yes & no, "{} makes the row both hard and soft; correct it")
     return yes, no
-
-
-def _find_hardness(table: Headed) -> None:
-    """It may stand under any header, or in place of a weight."""
-    titles = table.spare()
-    for place in table.unread():
-        said = table.said_at(place)
-        answers = (*YES, *NO) if keyword(titles.get(place, "")) in _HARD_HEADERS else ()
-        if said and said <= {"hard", "soft", "mandatory", "optional", *answers}:
-            table.places["hard"] = place
-            return
-    weights = table["weight"]
-    if (is_hard := weights.among(*_PRICELESS)).any():
-        table.derive("hard", weights.retyped(np.where(is_hard, "hard", "").tolist()))
-        table.derive("weight", replace(weights, codes=np.where(is_hard, 0, weights.codes)))

@@ -11,7 +11,6 @@ import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._files.source import suffix_of
-from fapcore._formats.constraints.layout import LAYOUT
 from fapcore._formats.spelling import spell, spell_ticks
 from fapcore._model.arrays import Arrays
 from fapcore._model.domains import restricted_links
@@ -27,6 +26,7 @@ from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.product_types import ProductType
 from fapcore._model.ticks import Array, distinct, to_ticks
 from fapcore._tables.grid import tidy
+from fapcore._tables.layouts import CONSTRAINTS
 from fapcore._tables.sheets import write_table
 
 _Rows = dict[str, Array]  # a run of rows, by column
@@ -50,7 +50,7 @@ def write_constraint_table(problem: Instance, path: Path) -> None:
         *_domain_rows(arrays, labels),
     ]
     runs = [run for run in runs if len(run["type"])]
-    names = list(LAYOUT.names)
+    names = list(CONSTRAINTS.named)
     header = names[:3] + [name for name in names[3:] if any(name in run for run in runs)]
     as_numbers = suffix_of(path) == ".xlsx"
     rows = chain.from_iterable(_cells(run, header, as_numbers) for run in runs)

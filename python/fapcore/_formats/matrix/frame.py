@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fapcore._files.ledger import COLUMN, IGNORED
 from fapcore._model.ticks import Array
 from fapcore._tables import units
-from fapcore._tables.captions import texts_of, warn_of_rows
+from fapcore._tables.captions import above, doubt_rows
 from fapcore._tables.grid import Column, Grid, quote
 from fapcore._tables.matrix_words import DEMAND, TOTALS, is_entry, margin, without_footnote
 from fapcore._tables.numbers import is_number, readings
@@ -59,7 +60,7 @@ def is_matrix(grid: Grid, only_labelled: bool = False) -> bool:
     words = [rows.row(row) for row in range(len(rows))]
     is_square = (width == len(rows)).all() and all(is_number(w) for row in words for w in row)
     if is_square and len(rows) == 3 and words == [*map(list, zip(*words, strict=True))]:
-        grid.source.warn(
+        grid.source.doubt(
             "the three rows are read as `link link separation`, but are symmetric like a matrix; "
             "give the format option as 'matrix' or 'tactical'"
         )
@@ -88,7 +89,7 @@ def _plain_frame(grid: Grid) -> Frame:
     if len(rows.row(0)) > 1 and not any(map(is_entry, rows.row(0))):
         rows[:1].refuse(np.ones(1, bool), _UNKNOWN_HEADER)
     below = grid[grid.line > rows.line[-1]]
-    warn_of_rows(below)
+    doubt_rows(below)
     wrong = rows.filled_width() > size
     if rows.sheet is None and not _is_triangle(rows):
         wrong |= rows.width < size
@@ -96,7 +97,7 @@ def _plain_frame(grid: Grid) -> Frame:
     a, b, cells = rows.filled()
     if _is_pushed_left(rows, 0):
         b = b + a
-    return Frame(labels, rows, a, b, cells, texts_of(titles) + texts_of(below))
+    return Frame(labels, rows, a, b, cells, above(grid, len(titles), "matrix") + below.texts())
 
 
 def _has_empty_diagonal(rows: Grid) -> bool:
@@ -162,11 +163,13 @@ def _header_row(grid: Grid) -> int | None:
 
 
 def _heads_labelled_rows(header: list[str], rows: Grid) -> bool:
-    """Whether the shape is a matrix's with text labels, even if the labels do not agree."""
+    """Whether the shape is a matrix's with text labels, even if not all of them agree."""
     first = rows.row(0)
     if len(header) < 4 or rows.width[0] < 4 or is_value(first[0]):
         return False
-    return not any(map(is_value, header[1:4])) and all(map(is_entry, first[1:4]))
+    if any(map(is_value, header[1:4])) or not all(map(is_entry, first[1:4])):
+        return False
+    return not set(map(_folded, header[1:])).isdisjoint(map(_folded, rows.column(0).distinct[1]))
 
 
 def _without_footnotes(rows: Grid, header: list[str]) -> Grid:
@@ -217,11 +220,11 @@ def _labelled_frame(grid: Grid, top: int) -> Frame:
         demand_row = body[np.full(len(rows), is_demand.argmax())]
         demand = demand_row.column(columns[np.argsort(link_at[columns])])
         is_link[is_demand.argmax()] = True
-    warn_of_rows(grid[np.isin(grid.line, [*body.line[~is_link], *footnotes.line])])
+    doubt_rows(grid[np.isin(grid.line, [*body.line[~is_link], *footnotes.line])])
 
     a, column, cells = rows.filled(1)
     b = link_at[1 + column + (a if _is_pushed_left(rows, 1) else 0)]
-    captions = texts_of(grid[:top]) + texts_of(footnotes)
+    captions = above(grid, top, "matrix") + footnotes.texts()
     return Frame(labels, rows, a[b >= 0], b[b >= 0], cells[b >= 0], captions, header[0], demand)
 
 
@@ -251,7 +254,7 @@ def _is_link(body: Grid, row: int, name: str, row_at: Array) -> bool:
     adds_up = lines.any() and np.allclose([*map(_number, stated)], lines.sum(axis=1))
     if is_text or has_grand_total or (kind == TOTALS and adds_up):
         return False
-    body.source.warn(f"{name!r} is read as a link; if it holds the {kind}, remove its row")
+    body.source.doubt(f"{name!r} is read as a link; if it holds the {kind}, remove its row")
     return True
 
 
@@ -279,7 +282,9 @@ def _other_columns(top: Grid, header: list[str], rows: Grid, link_at: Array) -> 
         if margin(name) == DEMAND and demand_at is None:
             demand_at = place
         elif margin(name) or 2 * sum(map(is_entry, words)) < len(words):
-            unread.append(quote(name) if name else f"number {place + 1}")
+            top.source.ledger.enter("matrix", COLUMN, name or f"number {place + 1}", IGNORED)
+            if not top.source.ledger.choices.ignores(name):
+                unread.append(quote(name) if name else f"number {place + 1}")
         elif name:
             raise top.error(
                 f"link {quote(name)} heads a column but has no row; add or retype the row, or "
@@ -293,7 +298,9 @@ def _other_columns(top: Grid, header: list[str], rows: Grid, link_at: Array) -> 
             )
     if unread:
         subject = "column {} is" if len(unread) == 1 else "columns {} are"
-        top.source.warn(f"the {subject.format(', '.join(unread))} not read")
+        top.source.doubt(
+            f"the {subject.format(', '.join(unread))} not read; give --columns ignore=HEADER"
+        )
     return demand_at
 
 
@@ -319,7 +326,7 @@ def with_labels_first(grid: Grid) -> Grid:
         down = rows[:2].column(place).texts()
         if len(set(down) - {""}) == 2 and set(down) <= set(header[place + 1 :]):
             named = ", ".join(map(quote, filter(None, header[:place]))) or "with no header"
-            grid.source.warn(f"what stands before the labels (the column {named}) is not read")
+            grid.source.doubt(f"what stands before the labels (the column {named}) is not read")
             # Titles and footnotes begin in the first column, and stay whole.
             cut = np.where((grid.filled_width() > place) & (grid.line >= grid.line[top]), place, 0)
             return replace(grid, start=grid.start + cut, width=grid.width - cut)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fapcore._errors import InputError, check_choice
-from fapcore._formats.frequencies.offered import offered
+from fapcore._formats.frequencies import offered
 from fapcore._formats.matrix.frame import Frame, find_frame
 from fapcore._formats.options import Options
 from fapcore._model.assemble import assemble
@@ -24,7 +24,7 @@ from fapcore._model.origins import Origins
 from fapcore._model.penalties import Kind
 from fapcore._model.spectrum import channel_width
 from fapcore._model.ticks import MAX_TICKS, Array
-from fapcore._tables import levels, measures, units
+from fapcore._tables import measures, units
 from fapcore._tables.grid import Column, Grid, quote
 from fapcore._tables.matrix_words import (
     CROSSES,
@@ -84,7 +84,7 @@ def matrix_frame(grid: Grid) -> Frame:
     signed = next((word for word in frame.cells.distinct[1] if without_footnote(word) != word), "")
     if not signed:
         return frame
-    frame.rows.source.warn(f"the footnote signs in cells such as {quote(signed)} are ignored")
+    frame.rows.source.doubt(f"the footnote signs in cells such as {quote(signed)} are ignored")
     return replace(frame, cells=frame.cells.reworded(without_footnote))
 
 
@@ -102,7 +102,7 @@ def _values(frame: Frame, marks: float | None, convert: Callable[[Column], Array
     elif marks is None and marked.any():
         advice = "give the marks option: the separation that a mark stands for, or 0 for none"
         cells.refuse(marked & ~cells.among(*CROSSES), "the matrix has the mark {}; " + advice)
-        cells.grid.source.warn(
+        cells.grid.source.doubt(
             f"an x is read as no constraint ({marked.sum():,} of them, the first on line "
             f"{cells.line[marked.argmax()]}); if it marks a conflict, {advice}"
         )
@@ -125,7 +125,7 @@ def separations_in(
             cells.convert(lambda words: [*map(_is_level_or_share, words)], bool),
             f"the separation is {{}}; it must be a number, and not negative; {_IF_INTERFERENCE}",
         )
-        return measures.separations(cells, unit, domains)
+        return measures.separations(cells.titled(unit), domains)
 
     values = _values(frame, options.marks, convert)
     pairs = Pairs(frame.a, frame.b, options.kind("count"), values).take(values > 0)
@@ -156,7 +156,7 @@ def _without_diagonal(pairs: Pairs, frame: Frame) -> Pairs:
             "if that is the gap inside a cell",
         )
     else:
-        frame.rows.source.warn(
+        frame.rows.source.doubt(
             "the matrix's diagonal is not read; if it is the gap between a cell's own carriers, "
             "label the rows and columns and add a Demand column"
         )
@@ -191,7 +191,7 @@ def _warn_if_last_is_totals(frame: Frame, pairs: Pairs) -> None:
     sums = np.bincount(np.append(inner.a, inner.b), np.tile(inner.distance, 2), last)
     is_telling = len(inner) > 1  # a single constraint is its own sum
     if is_telling and np.allclose(sums, np.bincount(outer.a, outer.distance, last)):
-        frame.rows.source.warn(
+        frame.rows.source.doubt(
             f"{frame.labels[last]!r} is read as a link, but its values are the sums of the "
             "others; if they are totals, label its row and column Total"
         )
@@ -207,25 +207,25 @@ def _warn_if_like_interference(frame: Frame, gaps: Array, domains: list[Array] |
         reason = f"{quote(caption)} speaks of interference"
     else:
         return
-    frame.rows.source.warn(f"the matrix is read as separations, but {reason}; {_SAY_WHICH}")
+    frame.rows.source.doubt(f"the matrix is read as separations, but {reason}; {_SAY_WHICH}")
 
 
 def interference_in(frame: Frame, options: Options) -> Pairs:
     """What each link suffers from each other on the same channel."""
     source, unit = frame.rows.source, stated_unit(frame.corner, frame.captions)
-    in_dbm = levels.in_dbm(frame.cells, unit)
-    if unit and not in_dbm:
+    in_dbm = measures.is_level(frame.cells.titled(unit))
+    if unit and (not in_dbm or measures.level_unit(frame.cells.titled(unit)) == "dB"):
         raise InputError(
             f"values in {unit} cannot be added up as interference; give plain costs, or dBm"
         )
     between = frame.a != frame.b
     if in_dbm and (frame.cells.among("0") & between).any():
-        source.warn("a 0 is read as no interference; write 0.0 dBm if that level is meant")
-    values = _values(frame, options.marks, levels.milliwatts if in_dbm else levels.plain_costs)
-    if in_dbm:
-        measures.add_note(source, "converted", "interference from dBm to mW")
+        source.doubt("a 0 is read as no interference; write 0.0 dBm if that level is meant")
+    title = unit or "%" * ("%" in frame.corner)
+    frame = replace(frame, cells=frame.cells.titled(title))
+    values = _values(frame, options.marks, lambda cells: measures.costs(cells, "interference"))
     if (values[~between] > 0).any():
-        source.warn("the matrix's diagonal is not read, since no link interferes with itself")
+        source.doubt("the matrix's diagonal is not read, since no link interferes with itself")
     return Pairs(frame.a, frame.b, Kind.AT, 0.0, values).take(between & (values > 0))
 
 

@@ -24,7 +24,6 @@ from fapcore._model.origins import Origins
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import MAX_DECIMALS, Array
 from fapcore._tables.grid import Grid
-from fapcore._tables.measures import add_note
 
 F = TypeVar("F", bound=Family)
 
@@ -40,7 +39,7 @@ class Collected:
         self.has_computed_weights = False
         self._parts: defaultdict[type[Family], list[Family]] = defaultdict(list)
         self._pairs: list[Pairs | CellPairs] = []
-        self._num_pairs = 0
+        self._num_rows = 0
         self._merging: list[Array] = []  # for each part of the pairs, the rows that may merge
         self._grid: Grid | None = None
         self._start = 0
@@ -48,10 +47,7 @@ class Collected:
     @property
     def room(self) -> int:
         """How many more rows the limit on constraints allows."""
-        return LIMITS["constraints"] - self._num_pairs - sum(map(self.rows_of, self._parts))
-
-    def rows_of(self, family: type[Family]) -> int:
-        return sum(map(len, self._parts.get(family, ())))
+        return LIMITS["constraints"] - self._num_rows
 
     def begin(self, name: str, grid: Grid, words: Mapping[int, str] | None = None) -> None:
         """From now on, origins are lines of this table. `words` describes some of them."""
@@ -61,21 +57,17 @@ class Collected:
 
     def add(
         self, table: Family, spans: tuple[Array, Array] | None = None, merges: bool = True
-    ) -> int:
-        """Add rows, and say how many they became.
+    ) -> None:
+        """Add rows.
 
         With `spans`, the rows name cells: cell i has `spans[1][i]` links from `spans[0][i]` on.
         If the table `merges`, a pair's hard separations count once with all others that do.
         """
-        if not len(table):
-            return 0
-        if isinstance(table, Pairs):
-            return self._add_pairs(table, spans, merges)
-        if spans is not None:
-            table = self._for_each_carrier(table, *spans)
-        if len(table):
+        if len(table) and isinstance(table, Pairs):
+            self._add_pairs(table, spans, merges)
+        elif len(table) and len(table := self._for_each_carrier(table, *spans) if spans else table):
             self._parts[type(table)].append(table.with_columns(origin=table.origin + self._start))
-        return len(table)
+            self._num_rows += len(table)
 
     def tables(self, source: Source) -> list[Family]:
         """One table for each family. The parts are given up."""
@@ -83,7 +75,7 @@ class Collected:
         tables = [self._merged_pairs(), *others]
         return _rounded(tables, source) if self.has_computed_weights else tables
 
-    def _add_pairs(self, table: Pairs, spans: tuple[Array, Array] | None, merges: bool) -> int:
+    def _add_pairs(self, table: Pairs, spans: tuple[Array, Array] | None, merges: bool) -> None:
         """Pairs of cells with several carriers stay one row each."""
         pairs: Pairs | CellPairs = table
         if spans is not None and (spans[1] == 1).all():
@@ -94,8 +86,7 @@ class Collected:
         if len(pairs):
             self._pairs.append(pairs.with_columns(origin=pairs.origin + self._start))
             self._merging.append(pairs.hard & (pairs.kind <= Kind.RELATIVE) & merges)
-        self._num_pairs += pairs.num_constraints
-        return pairs.num_constraints
+        self._num_rows += pairs.num_constraints
 
     def _merged_pairs(self) -> Pairs | CellPairs:
         """Of a pair's merging rows, only the widest; of equals, the first."""
@@ -169,5 +160,5 @@ def _rounded(tables: list[Family], source: Source) -> list[Family]:
         _TOTAL_DIGITS - math.ceil(math.log10(total)),
     )
     decimals = max(decimals, 0)
-    add_note(source, "converted", f"weights rounded to {decimals} decimals")
+    source.note("converted", f"weights rounded to {decimals} decimals")
     return [table.mapped(["weight"], lambda w: np.round(w, decimals)) for table in tables]

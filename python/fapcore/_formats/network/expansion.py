@@ -1,18 +1,26 @@
-"""From a rule to its constraints. One that would make too many is refused before it makes any."""
+"""From rules to constraints, without looking at all pairs of cells.
+
+Candidates are held as runs, which are counted before any is listed, and listed in batches. So
+rules that would make too many constraints are refused before any is made.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, product
+from typing import Any
 
 import numpy as np
 
 from fapcore._errors import InputError
-from fapcore._formats.network import pairing
+from fapcore._formats.network.collected import Collected
 from fapcore._formats.network.links import Cells
-from fapcore._formats.network.pairing import Neighbours, Runs
 from fapcore._formats.network.rules import Rule
 from fapcore._model.carriers import count_carrier_pairs
+from fapcore._model.families.family import Family
 from fapcore._model.families.modulo import Modulo
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.families.product_rules import ProductRules, check_set_size
@@ -20,6 +28,10 @@ from fapcore._model.limits import LIMITS
 from fapcore._model.penalties import Kind
 from fapcore._model.product_types import PRODUCT_TYPES
 from fapcore._model.ticks import Array
+
+_BATCH = 2**16  # candidates at a time, so that the working arrays stay in the cache
+_MOST_BINS = 2**20  # along an axis, so that three bin numbers fit in one integer
+_SLACK = 1 + 1e-6  # so that rounding never puts two near points more than one bin apart
 
 
 @dataclass(frozen=True)
@@ -32,16 +44,38 @@ class Expansion:
     channel: float
     kind: Kind
 
-    def between_cells(self, rule: Rule, room: int) -> Pairs | Modulo:
-        """The rule's constraints on cells, if their carriers' are no more than `room`."""
-        runs = self._candidates(rule)
-        if runs.count(self.cells.demand) > room:
-            self._refuse_too_many(rule, runs, room)
+    def add(self, rules: list[Rule], into: Collected) -> None:
+        """Add the rules' constraints, if those of all their carriers have room."""
+        paired = [(r, self._candidates(r)) for r in rules if r.type not in PRODUCT_TYPES]
+        if sum(runs.count(self.cells.demand) for _, runs in paired) > into.room:
+            self._refuse_too_many(paired, into.room)
+        parts: dict[type[Family], list[Any]] = {Pairs: [], Modulo: [], ProductRules: []}
+        candidates, product_rows = (runs for _, runs in paired), 0
+        for rule in rules:
+            if rule.type in PRODUCT_TYPES:
+                made: Family = self._product_sets(rule, product_rows)
+                product_rows += len(made)
+            else:
+                made = self._between_cells(rule, next(candidates))
+            parts[type(made)].append(made)
+            into.has_computed_weights |= not math.isnan(rule.falloff)
+            if not len(made):
+                rule.table.doubt(
+                    f"the rule ({rule.words}) selects nothing: too few links meet all its "
+                    "conditions; check its among, group and within, or remove it",
+                    rule.line,
+                )
+        del paired, candidates, made
+        for family in list(parts):
+            spans = None if family is ProductRules else (self.cells.first, self.cells.demand)
+            into.add(family.join(*parts.pop(family)), spans)
+
+    def _between_cells(self, rule: Rule, runs: Runs) -> Pairs | Modulo:
         batches = [(np.zeros(0, np.int32),) * 2, *self._selected(rule, runs)]
         a, b = (np.concatenate(ends) for ends in zip(*batches, strict=True))
         del batches
         weight: Array | float = 0.0 if rule.hard else rule.weight
-        if self.cells.places and not np.isnan(rule.falloff):
+        if self.cells.places and not math.isnan(rule.falloff):
             with np.errstate(over="ignore"):
                 weight = weight / np.maximum(self.cells.places.distances(a, b), 1) ** rule.falloff
         if rule.type == "modulo":
@@ -49,11 +83,11 @@ class Expansion:
         kind, distance = self._gaps(rule, a, b)
         return Pairs(a, b, kind, distance, weight, rule.hard, origin=np.int32(rule.line))
 
-    def product_sets(self, rule: Rule, rows_before: int) -> ProductRules:
+    def _product_sets(self, rule: Rule, rows_before: int) -> ProductRules:
         """A product rule on each of its sets that is large enough to have a victim."""
         kind, cells = PRODUCT_TYPES[rule.type], self.cells
-        links = np.flatnonzero(cells.for_links(rule.ours))
-        sets = cells.for_links(self._keys(rule))[links]
+        links, place = cells.links_of(rule.ours)
+        sets = self._keys[rule.among][rule.ours][place]
         order = np.argsort(sets, kind="stable")
         sizes = np.unique(sets, return_counts=True)[1]
         try:
@@ -66,23 +100,18 @@ class Expansion:
         terms = rule.amount, 0.0 if rule.hard else rule.weight, rule.hard
         return ProductRules(links, number, *kind, *terms, origin=np.int32(rule.line))
 
-    def _keys(self, rule: Rule) -> Array:
-        """A number for each cell, which those that the rule is among have in common."""
+    @cached_property
+    def _keys(self) -> dict[str, Array]:
+        """By `among`, a number for each cell, which those that a rule is among have in common."""
         own, sites = np.arange(len(self.cells)), self.cells.sites
-        if rule.among != "site":
-            return own if rule.among == "cell" else np.zeros_like(own)
-        if not sites.names and not self.cells.has_carriers.any():
-            raise rule.error(
-                "the rule is among the links of a site, and no link has a site; give the links "
-                "table a site column"
-            )
-        return np.where(sites.of < 0, len(sites.names) + own, sites.of)
+        by_site = np.where(sites.of < 0, len(sites.names) + own, sites.of)
+        return {"all": np.zeros_like(own), "cell": own, "site": by_site}
 
     def _candidates(self, rule: Rule) -> Runs:
         cells, places = self.cells, self.cells.places
-        ours, theirs = rule.ours & (cells.demand > 0), rule.theirs & (cells.demand > 0)
-        if places and not np.isnan([rule.within, rule.falloff]).all():
-            self._refuse_lacking(rule, np.isnan(places.axes[0]) & (ours | theirs), "coordinates")
+        ours, theirs = (side[cells.demand[side] > 0] for side in (rule.ours, rule.theirs))
+        if places and not (math.isnan(rule.within) and math.isnan(rule.falloff)):
+            self._refuse_lacking(rule, np.append(ours, theirs), places.axes[0], "coordinates")
         if rule.among in ("neighbours", "second-neighbours"):
             if self.neighbours is None:
                 raise rule.error(
@@ -91,37 +120,39 @@ class Expansion:
                 )
             is_direct = rule.among == "neighbours"
             return self.neighbours.first() if is_direct else self.neighbours.second()
-        if places and rule.among == "all" and not np.isnan(rule.within) and ours.any():
-            return pairing.near(places.axes, rule.within, ours, theirs)
-        return pairing.sharing(self._keys(rule), ours, theirs)
+        if places and rule.among == "all" and not np.isnan(rule.within) and len(ours):
+            return _near(places.axes, rule.within, ours, theirs)
+        return _sharing(self._keys[rule.among], ours, theirs)
 
     def _selected(self, rule: Rule, runs: Runs) -> Iterator[tuple[Array, Array]]:
         """Each pair of cells once. A cell is paired with itself if it has several carriers."""
-        ours, theirs, cells = rule.ours, rule.theirs, self.cells
-        is_listed, is_mutual = "neighbours" in rule.among, np.array_equal(ours, theirs)
+        cells, is_listed = self.cells, "neighbours" in rule.among
+        ours, theirs = np.zeros((2, len(cells)), bool)
+        ours[rule.ours] = theirs[rule.theirs] = True
+        is_mutual = np.array_equal(rule.ours, rule.theirs)
         for a, b in runs.batches():
             keep = (a != b) | (cells.demand[a] > 1)
             if is_listed:
                 keep &= (a < b) & ((ours[a] & theirs[b]) | (theirs[a] & ours[b]))
             elif not is_mutual:
                 keep &= (a <= b) | ~(theirs[a] & ours[b])  # or else it comes the other way too
-            if cells.places and not np.isnan(rule.within):
-                keep &= cells.places.distances(a, b) < rule.within
+            if cells.places and not math.isnan(rule.within):
+                keep &= cells.places.are_closer(a, b, rule.within)
             a, b = a[keep], b[keep]
             if rule.among == "second-neighbours":
-                a, b = pairing.distinct_pairs(a, b)
+                a, b = _distinct_pairs(a, b)
             yield np.minimum(a, b), np.maximum(a, b)
 
-    def _refuse_too_many(self, rule: Rule, runs: Runs, room: int) -> None:
+    def _refuse_too_many(self, paired: list[tuple[Rule, Runs]], room: int) -> None:
         """Count the constraints without keeping them, and no further than is needed."""
-        count = 0
-        for a, b in self._selected(rule, runs):
-            count += count_carrier_pairs(self.cells.demand, a, b)
-            if count > room:
-                raise rule.error(
-                    f"this rule would take the network past the limit of "
-                    f"{LIMITS['constraints']:,} constraints; narrow it with within, among or group"
-                )
+        for rule, runs in paired:
+            for a, b in self._selected(rule, runs):
+                room -= count_carrier_pairs(self.cells.demand, a, b)
+                if room < 0:
+                    raise rule.error(
+                        "this rule would take the network past the limit of "
+                        f"{LIMITS['constraints']:,} constraints; narrow it with within or group"
+                    )
 
     def _gaps(self, rule: Rule, a: Array, b: Array) -> tuple[Kind, Array | float]:
         if rule.type == "co-channel":
@@ -130,14 +161,115 @@ class Expansion:
             return Kind.AT, self.channel if np.isnan(rule.amount) else rule.amount
         if rule.type == "separation":
             return self.kind, rule.amount
-        is_named = np.bincount(np.append(a, b), minlength=len(self.cells)) > 0
-        self._refuse_lacking(rule, np.isnan(self.widths) & is_named, "width")
+        self._refuse_lacking(rule, np.append(a, b), self.widths, "width")
         return self.kind, (self.widths[a] + self.widths[b]) / 2 + np.nan_to_num(rule.amount)
 
-    def _refuse_lacking(self, rule: Rule, lacking: Array, what: str) -> None:
-        if lacking.any():
-            name = self.cells.names[lacking.argmax()]
+    def _refuse_lacking(self, rule: Rule, cells: Array, values: Array, what: str) -> None:
+        if len(lacking := cells[np.isnan(values[cells])]):
+            name = self.cells.names[lacking.min()]
+            table = self.cells.table
+            advice = table.likely(what) if table and what == "width" and what not in table else ""
             raise rule.error(
                 f"the rule needs the {what} of link {name}, which has none; fill that in, in the "
-                "links table, or keep the rule to a group"
+                f"links table, or {advice or 'keep the rule to a group'}"
             )
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Cell `owner[r]` is paired with each of `partners[start[r] : stop[r]]`.
+
+    The runs of one owner follow each other.
+    """
+
+    owner: Array
+    start: Array
+    stop: Array
+    partners: Array
+
+    def count(self, demand: Array) -> float:
+        """At least as many as the pairs of carriers that these pairs of cells make."""
+        before = np.append(0, np.cumsum(demand[self.partners]))
+        return float((demand[self.owner] * (before[self.stop] - before[self.start])).sum())
+
+    def batches(self) -> Iterator[tuple[Array, Array]]:
+        """The pairs, some at a time. All those of one owner come together."""
+        sizes = self.stop - self.start
+        before = np.cumsum(sizes) - sizes
+        cuts = [0] if len(sizes) else []
+        if cuts and before[-1] >= _BATCH:
+            firsts = np.flatnonzero(np.diff(self.owner, prepend=-1))
+            cuts = firsts[np.flatnonzero(np.diff(before[firsts] // _BATCH, prepend=-1))].tolist()
+        for low, high in pairwise([*cuts, len(sizes)]):
+            runs = slice(low, high)
+            places = np.repeat(self.start[runs] - (before[runs] - before[low]), sizes[runs])
+            places += np.arange(len(places))
+            yield np.repeat(self.owner[runs], sizes[runs]), self.partners[places]
+
+
+def _sharing(keys: Array, ours: Array, theirs: Array) -> Runs:
+    """Each of the cells `ours` with each of `theirs` that has the same key."""
+    return _by_key(keys, ours, theirs, np.zeros(1, np.int64), 0)
+
+
+def _near(axes: list[Array], radius: float, ours: Array, theirs: Array) -> Runs:
+    """Each of `ours` with those of `theirs` in the same or a touching bin of a grid.
+
+    The bins are at least `radius` wide, so every pair that is closer is among these.
+    """
+    chosen = ours if np.array_equal(ours, theirs) else np.union1d(ours, theirs)
+    keys = np.zeros(len(axes[0]), np.int64)
+    stride = _MOST_BINS + 3  # with an empty bin at each end
+    for axis in axes:
+        along = axis[chosen] - axis[chosen].min()
+        side = max(radius * _SLACK, along.max() / _MOST_BINS)
+        keys[chosen] = keys[chosen] * stride + (along / side).astype(np.int64) + 1
+    # Three bins that touch along the last axis have consecutive keys, and so make one run.
+    strides = stride ** np.arange(len(axes) - 1, 0, -1, dtype=np.int64)
+    shifts = np.array(list(product((-1, 0, 1), repeat=len(strides)))) @ strides
+    return _by_key(keys, ours, theirs, shifts, 1)
+
+
+def _by_key(keys: Array, ours: Array, theirs: Array, shifts: Array, reach: int) -> Runs:
+    """Partners have keys within `reach` of the owner's, after one of the `shifts`.
+
+    If `ours` are `theirs`, each pair comes one way round only.
+    """
+    by_key = (cells[np.argsort(keys[cells], kind="stable")] for cells in (ours, theirs))
+    owners, partners = (cells.astype(np.int32) for cells in by_key)
+    is_mutual = np.array_equal(ours, theirs)
+    wanted = (shifts[shifts >= 0] if is_mutual else shifts)[:, None] + keys[owners]
+    start = np.searchsorted(keys[partners], wanted - reach)
+    stop = np.searchsorted(keys[partners], wanted + reach, "right")
+    if is_mutual:
+        start[0] = np.arange(len(owners))
+    return Runs(np.repeat(owners, len(wanted)), start.T.ravel(), stop.T.ravel(), partners)
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """Each pair of neighbours both ways round, in the order of `a`."""
+
+    a: Array
+    b: Array
+
+    @classmethod
+    def of(cls, a: Array, b: Array) -> Neighbours:
+        return cls(*_distinct_pairs(np.append(a, b), np.append(b, a)))
+
+    def first(self) -> Runs:
+        """Each cell with its neighbours."""
+        start = np.arange(len(self.a))
+        return Runs(self.a, start, start + 1, self.b)
+
+    def second(self) -> Runs:
+        """Each cell with its neighbours' neighbours, once for each neighbour in common."""
+        start, stop = np.searchsorted(self.a, self.b), np.searchsorted(self.a, self.b, "right")
+        return Runs(self.a, start, stop, self.b)
+
+
+def _distinct_pairs(a: Array, b: Array) -> tuple[Array, Array]:
+    """Each ordered pair once, rising."""
+    keys = np.sort(a.astype(np.int64) << 32 | b)
+    keys = keys[np.diff(keys, prepend=-1) != 0]
+    return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)

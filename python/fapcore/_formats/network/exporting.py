@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import warnings
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
@@ -13,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from fapcore._errors import InputError
-from fapcore._files.atomic import check_writable, save
-from fapcore._formats.constraints.layout import LAYOUT
+from fapcore._files.atomic import save, save_together
+from fapcore._files.source import Source
 from fapcore._formats.constraints.rows import ENDS
 from fapcore._formats.constraints.writer import (
     NOT_AS_ROWS,
@@ -33,6 +32,7 @@ from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.instance import Columns, Instance, Tables, arrays_of, details_of, tables_of
 from fapcore._model.ticks import Array, from_ticks
 from fapcore._tables.grid import tidy
+from fapcore._tables.layouts import CONSTRAINTS
 from fapcore._tables.sheets import as_delimited, sheets_bytes
 
 
@@ -62,12 +62,10 @@ def _of_one_type(title: str, cells: list[Any]) -> list[Any]:
 
 def _state(tables: Tables, problem: Instance) -> bool:
     """Whether the tables read as the problem. Their doubts were told when it was first read."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            return read_network(from_memory(tables, Options())) == problem
-        except InputError:
-            return False
+    try:
+        return read_network(from_memory(Source(Path("tables")), tables, Options())) == problem
+    except InputError:
+        return False
 
 
 def _own_tables(problem: Instance) -> Iterator[Tables]:
@@ -135,7 +133,7 @@ def _constraints(problem: Instance) -> Tables:
     filled = [table for table in arrays.tables if len(table) and not isinstance(table, NOT_AS_ROWS)]
     runs = [constraint_rows(table, labels, arrays) for table in filled]
     columns: Columns = {}
-    for name in LAYOUT.names:
+    for name in CONSTRAINTS.named:
         if name in ("link_a", "link_b") or any(name in run for run in runs):
             parts = (
                 run[name].tolist() if name in run else [None] * len(run["type"]) for run in runs
@@ -204,14 +202,17 @@ def write_folder(problem: Instance, folder: Path) -> None:
         raise InputError(
             f"{stale.name} would be read as a part of this network; remove it, or name a new folder"
         )
+    is_new = not folder.exists()
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder: {error.strerror}") from None
-    for file in files:
-        check_writable(file)
-    for file, content in files.items():
-        save(file, content)
+    try:
+        save_together(files)
+    except BaseException:
+        if is_new:
+            folder.rmdir()
+        raise
 
 
 def _tables(problem: Instance) -> dict[str, Columns]:

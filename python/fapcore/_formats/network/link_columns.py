@@ -1,173 +1,280 @@
-"""What the cells of a links table tell about columns that its headers leave open."""
+"""What a links table or a plan may spread over several columns: names, carriers, pins, places."""
 
 from __future__ import annotations
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._tables import coordinates, units, vocabulary
-from fapcore._tables.headed import Headed
+from fapcore._formats.network.places import halves
+from fapcore._model.carriers import spread
+from fapcore._model.ticks import Array
+from fapcore._tables import kinds
+from fapcore._tables.captions import doubt_rows
+from fapcore._tables.grid import Column, Grid
+from fapcore._tables.kinds import Verdict
+from fapcore._tables.matrix_words import TOTALS, margin
 from fapcore._tables.numbers import is_number
-from fapcore._tables.ranges import in_unit
-from fapcore._tables.vocabulary import NO, YES, Fit, fit, keyword, words_of
+from fapcore._tables.ranges import in_units, is_quantity, spelt_ranges, split_lists, with_steps
+from fapcore._tables.table import Table
+from fapcore._tables.vocabulary import Fit, fit, keyword, only_describes, words_of
 
-FIXED = ("fixed", "locked", "frozen", "pinned")
-FREE = ("free", "movable", "moveable", "flexible", "new")
-
-_MAY_MOVE = ("movable", "moveable", "retunable", "canmove", "maymove", "canchange")
-_SURE = (Fit.OWN, Fit.ALIAS, Fit.WORDS, Fit.WEAK)
+NAMED_BY_FREQUENCY = "each link is named for its frequency"
+_MOST_TRX = 32  # under "TRX", a larger number is a carrier's name and no count
+_WORDS_OF_A_NOTE = 3  # at least, and two more than the longest name of a full row
+_HEADING = re.compile(r".*:|[-=*_~]{2,}.*")
 _OF_A_HEMISPHERE = r"^(?:ns|ew|lat|lon|hemi)"
-_SAMPLE = 20  # cells that tell what a column holds
-_MOST_CARRIERS = 32  # under "TRX", a larger number is a carrier's name and no count
 _AXES = {"lat": r"lat(?:itude)?", "lon": r"lon(?:g|gitude)?|lng"}
 _HEMISPHERES = {"lat": {"n", "s", "north", "south"}, "lon": {"e", "w", "east", "west"}}
 _PARTS_OF_AN_ANGLE = (r"d|deg(?:rees?)?", r"m|min(?:utes?|s)?", r"s|sec(?:onds?|s)?")
 
 
-def settle_columns(table: Headed) -> None:
-    """Let the cells decide what the headers leave open."""
-    places = table.places
+class Carriers(NamedTuple):
+    """The frequencies that a table lists, each with its row and its place in that row's cell."""
 
-    def sample(name: str) -> list[str]:
-        return table[name][table[name].given][:_SAMPLE].texts()
+    cells: Column
+    row: Array
+    place: Array
 
-    _count_carriers(table)
-    _find_fixed(table)
-    _join_tuning_range(table)
-    _find_degrees_on_axes(table)
-    for axis in _AXES:
-        _join_angle(table, axis)
-    if not any(re.search(r"\d\D+\d", word) for word in sample("position")):
-        table.leave("position")  # it holds words, such as "yes" under "GPS"
-    if "position" not in places and sample("site") and all(map(_is_position, sample("site"))):
-        places["position"] = places.pop("site")
-    if "link" not in places and "site" in places:
-        places["link"] = places["site"]
-    if keyword(table.title("frequency")) == "channels" and table.fits["frequency"] != Fit.TOLD:
-        if all(map(is_number, sample("frequency"))):
-            title = table.title("frequency")
-            raise table.rows.error(
-                f"the column {title!r} may count carriers or name channels; rename it demand, "
-                f'frequencies or frequency, or say which with --columns "demand={title}"'
+
+def settle_links(table: Table) -> None:
+    """Bring a links table to its plain form, in which each column is one field."""
+    _count_trx(table)
+    _tell_channels(table)
+    drop_notes(table)
+    _find_places(table)
+    _join_carriers(table)
+    name_rows(table)
+    _join_pins(table)
+    _join_own_range(table)
+
+
+def name_rows(table: Table) -> None:
+    """Give each row a name: the link's, the site's, both, another column's, or its frequency."""
+    link, site = table["link"], table["site"]
+    if table.fits.get("link", Fit.LAST) <= Fit.OWN or table.verdict("link") > Verdict.UNLIKELY:
+        return
+    both = [*map("-".join, zip(site.texts(), link.texts(), strict=True))]
+    unique = [place for place in table.spare() if table.verdict("link", place) >= Verdict.LIKELY]
+    others = [place for place in unique if _may_name(table.at(place))]
+    if "site" in table and ("link" not in table or table.verdict("link", table.places["site"][0])):
+        table.bind("link", table.places["site"][0], table.fits["site"])
+    elif (site.given & link.given).all() and len(set(both)) == len(both):
+        table.derive("link", link.retyped(both), *table.places["site"])
+        table.rows.source.note("assumed", f"a link is named with its site, as in {both[0]!r}")
+    elif others and table.layout.carries:
+        table.bind("link", others[0], Fit.LOOSE)
+    elif "link" not in table and "frequency" in table:
+        seen = defaultdict[str, Iterator[int]](partial(count, 1))
+        numbered = ((word, next(seen[word])) for word in table["frequency"].texts())
+        names = [f"{word} ({k})" if word and k > 1 else word for word, k in numbered]
+        table.derive("link", link.retyped(names), *table.places["frequency"])
+        table.rows.source.note("assumed", NAMED_BY_FREQUENCY)
+    elif "link" not in table:
+        titles = ", ".join(map(repr, table.header))
+        raise table.rows.error(
+            f'the header lacks link: found {titles}; give --columns "link=HEADER"'
+        )
+
+
+def _may_name(cells: Column) -> bool:
+    is_text = not any(map(is_quantity, kinds.said(cells)))
+    is_named = not words_of(cells.title).isdisjoint({"id", "name"})
+    return is_named or (is_text and not only_describes(cells.title))
+
+
+def drop_notes(table: Table) -> None:
+    """Leave out the rows that are notes, headings or totals, and doubt those that may be."""
+    rows, first = table.rows, table.rows.column(0)
+    is_lone, name = rows.filled_width() == 1, "link" if "link" in table else "site"
+    if table.places.get(name, [1])[0] > 0:  # a row that ends before the names is no link's
+        is_total = ~table[name].given & first.where(lambda word: margin(word) == TOTALS)
+        is_note = (is_lone & (not is_lone.all()) | is_total) if len(table.header) > 1 else is_total
+    elif len(rows) < _WORDS_OF_A_NOTE or not is_lone.any():
+        return
+    else:
+        is_note, stands_out = _judge_lone_rows(rows, is_lone, len(table.header))
+        first.doubt(
+            stands_out & ~is_note & (not table.is_confirmed(name)),
+            "{} has nothing else in its row, and is read as a link; if it is a heading or a note, "
+            f"begin it with #, or else give {table.option(name, 0)}",
+        )
+    doubt_rows(rows[is_note], table.layout.name)
+    table.rows = rows[~is_note]
+    table.derived = {name: cells[~is_note] for name, cells in table.derived.items()}
+
+
+def _judge_lone_rows(rows: Grid, is_lone: Array, width: int) -> tuple[Array, Array]:
+    """Of the rows that have only a name, those that are plainly notes, and those that stand out."""
+    first, full = rows.column(0), rows[~is_lone]
+    words = first.convert(lambda texts: [len(text.split()) for text in texts], int)
+    usual = words[~is_lone].max() if len(full) else np.median(words)
+    is_prose = words >= max(_WORDS_OF_A_NOTE, usual + 2)
+    is_apart = np.diff(rows.line, prepend=rows.line[0]) > 1
+    is_apart &= 2 * is_apart.sum() < len(rows) - 1  # or else all rows are spaced
+    is_capitals = first.where(lambda word: word.isupper() and word.replace(" ", "").isalpha())
+    is_capitals &= not is_capitals[~is_lone].any()
+    lacks = sum(full.column(place).given.all() for place in range(1, width if len(full) else 0))
+    is_note = first.where(_HEADING.fullmatch) | is_prose & (is_apart | (lacks > 0))
+    heads_rows = np.append(~is_lone[1:], False) & first.where(re.compile(r"\D{4,}").fullmatch)
+    is_odd = is_apart | is_capitals | heads_rows & (lacks > 1)
+    stands_out = is_odd & (lacks > 0) | is_prose & (len(full) > 0)
+    return is_lone & is_note, is_lone & stands_out
+
+
+def carriers_in(table: Table) -> Carriers:
+    """The frequencies of each row: side by side, listed in a cell, or both."""
+    field = "carrier_frequencies"
+    if table.fits.get(field) != Fit.TOLD:
+        further = [p for p in table.places.pop(field, ()) if _may_be_carriers(table, p)]
+        table.places |= {field: further} if further else {}
+    columns = [table["frequency"]] if "frequency" in table else []
+    columns += map(table.at, table.places.get(field, ()))
+    cells = columns[0] if columns else table["frequency"]
+    if len(columns) > 1:
+        texts = np.array([in_units(column, cells.title) for column in columns], object).T
+        rows = np.repeat(np.arange(len(cells)), len(columns))
+        cells = cells[rows].retyped(texts.ravel().tolist())
+    filled = np.flatnonzero(cells.given)
+    entries, entry = split_lists(cells[filled])
+    row, column = np.divmod(filled[entry], max(len(columns), 1))
+    place = spread(np.bincount(row, minlength=len(table.rows)))[1]
+    # Beside a demand, an empty cell is a carrier that has no frequency.
+    is_placed = table["demand"].given[row] & (len(entry) == len(filled))
+    return Carriers(entries, row, np.where(is_placed, column, place))
+
+
+def _may_be_carriers(table: Table, place: int) -> bool:
+    verdict = table.verdict("carrier_frequencies", place)
+    is_like_the_first = "frequency" not in table or verdict >= table.verdict("frequency")
+    return not kinds.said(table.at(place)) or (verdict > Verdict.WRONG and is_like_the_first)
+
+
+def _join_carriers(table: Table) -> None:
+    """A cell's carriers side by side become one list, and tell its demand if nothing else does."""
+    if "carrier_frequencies" not in table:
+        return
+    found, told = carriers_in(table), table.fits["carrier_frequencies"] == Fit.TOLD
+    if "carrier_frequencies" not in table:
+        return
+    lists: list[list[str]] = [[] for _ in range(len(table.rows))]
+    for row, word in zip(found.row.tolist(), found.cells.texts(), strict=True):
+        lists[row] += [] if kinds.is_blank(word) else [word]
+    places = table.places["carrier_frequencies"]
+    cells = table.rows.column(0).titled(found.cells.title)
+    table.derive("frequency", cells.retyped([*map("; ".join, lists)]), "carrier_frequencies")
+    if "demand" not in table and len(table.places["frequency"]) > 1:
+        table.derive("demand", cells.retyped([str(len(x) or 1) for x in lists]).titled(""), *places)
+        if not told and not re.search("(?i)tch|trx|carrier", table.title_at(places[0])):
+            table.doubt(
+                f"the column {table.title_at(places[-1])!r} is taken for a further carrier of each "
+                f"row; add a demand column, or give {table.option('ignore', places[-1])}"
             )
-        places.setdefault("frequencies", places.pop("frequency"))
 
 
-def _is_position(word: str) -> bool:
-    return any(sign in word for sign in ".°") and coordinates.halves(word) is not None
-
-
-def find_groups(links: Headed, rules: Headed) -> None:
-    """With no column of groups, the one that has all the groups of the rules is that."""
-    named = {*rules["group"].distinct[1], *rules["other_group"].distinct[1]} - {
-        "",
-        "*",
-        "all",
-        "any",
-    }
-    if named and "group" not in links.places:
-        holding = [p for p in links.spare() if named <= set(links.rows.column(p).distinct[1])]
-        if len(holding) == 1:
-            links.places["group"], links.fits["group"] = holding[0], Fit.LOOSE
-
-
-def _count_carriers(table: Headed) -> None:
+def _count_trx(table: Table) -> None:
     """Beside a column that names each cell once, small numbers under "TRX" are its demand."""
-    title, cells = table.title("link"), table["link"]
-    if keyword(title) != "trx" or table.fits["link"] == Fit.TOLD or "demand" in table.places:
+    cells = table["link"]
+    if keyword(cells.title) != "trx" or table.fits["link"] == Fit.TOLD or "demand" in table:
         return
-    if not all(w.isdecimal() and int(w) <= _MOST_CARRIERS for w in cells.distinct[1] if w):
+    if all(word.isdecimal() and int(word) <= _MOST_TRX for word in kinds.said(cells)):
+        named = [p for p in table.spare() if fit(table.title_at(p), table.layout.named["link"])]
+        for place in [*named, *table.places.get("site", ())]:
+            if table.verdict("link", place):
+                # Numbers that do not repeat might be names as well.
+                how = Fit.LOOSE if table.verdict("link") else Fit.WORDS
+                table.bind("demand", table.places["link"][0], how)
+                table.bind("link", place, Fit.WORDS)
+                return
+
+
+def _tell_channels(table: Table) -> None:
+    """Under "Frequency" may stand a link's own range, and under "Channels" a list or a count."""
+    cells, name = table["frequency"], "frequencies"
+    if table.fits.get("frequency", Fit.TOLD) == Fit.TOLD:
         return
-    others = [p for p, title in table.spare().items() if fit(title, "link", vocabulary.LINK)]
-    for place in [*others, *([table.places["site"]] if "site" in table.places else [])]:
-        if len(table.rows.column(place).distinct[1]) == len(cells):
-            table.places["demand"], table.places["link"] = table.places["link"], place
-            if len(cells.distinct[1]) == len(cells):  # they might be names as well
-                table.fits["demand"] = Fit.LOOSE
+    place, verdict = table.places["frequency"][0], table.verdict("frequency")
+    if keyword(cells.title) != "channels":
+        if verdict or table.verdict(name, place) < Verdict.LIKELY:
             return
+    elif all(map(is_number, kinds.said(cells))):
+        name = "demand"
+        if verdict != Verdict.UNLIKELY or table.verdict(name, place) < Verdict.LIKELY:
+            raise table.rows.error(
+                f"the column {cells.title!r} may count carriers or name channels; rename it "
+                f"demand, frequencies or frequency, or say which with {table.option(name, place)}"
+            )
+    table.leave("frequency")
+    if name not in table:
+        table.bind(name, place, Fit.MAYBE)
 
 
-def _find_fixed(table: Headed) -> None:
-    """Links may be held by a status, by "Movable: no", or by a "Fixed frequency"."""
-    for place, title in table.spare().items() if "fixed" not in table.places else ():
-        cells, said, words = table.rows.column(place), table.said_at(place), words_of(title)
-        if (
-            words & set(FIXED)
-            and fit(_without_fixed(title), "frequency", vocabulary.FREQUENCY) in _SURE
-        ):
-            is_fixed = cells.given
-            own, present = units.in_header(title), units.in_header(table.title("frequency"))
-            held = [in_unit(word, own if own != present else None) for word in cells.texts()]
-            merged = np.where(is_fixed, held, table["frequency"].texts())
-            table.derive("frequency", cells.retyped(merged.tolist()), place)
-        elif keyword(title).rstrip("?") in _MAY_MOVE and said <= {*YES, *NO}:
-            is_fixed = cells.among(*NO)
-        elif said & set(FIXED) and said <= {*FIXED, *FREE} and "frequency" in table.places:
-            is_fixed = cells.among(*FIXED)
-        else:
-            continue
-        table.derive("fixed", cells.retyped(np.where(is_fixed, "yes", "").tolist()), place)
+def _join_pins(table: Table) -> None:
+    """Links may be held by "Movable: no", or by a "Fixed frequency"."""
+    if "frequency" not in table and table.fits.get("fixed", Fit.OWN) >= Fit.LAST:
+        table.leave("fixed")
+    if "fixed" in table:
+        table.leave("movable", "fixed_frequency")
         return
+    held, movable = table["fixed_frequency"], table["movable"]
+    is_fixed = held.given | movable.among(*kinds.NO) & table["frequency"].given
+    marks = held.retyped(np.where(is_fixed, "yes", "").tolist()).titled("")
+    if "movable" in table or "fixed_frequency" in table:
+        table.derive("fixed", marks, "movable", *table.places.get("fixed_frequency", ()))
+    if "fixed_frequency" in table:
+        present = table["frequency"].titled(table.title("frequency") or held.title)
+        merged = np.where(held.given, in_units(held, present.title), present.texts())
+        table.derive("frequency", present.retyped(merged.tolist()), "fixed_frequency")
 
 
-def _join_tuning_range(table: Headed) -> None:
-    """A link's own frequencies may be given as "Min frequency" and "Max frequency"."""
-    spare = table.spare() if "frequencies" not in table.places else {}
-    spectral = {p: t for p, t in spare.items() if units.in_header(t) or "freq" in t.lower()}
-    lows, highs = (
-        [place for place, title in spectral.items() if fit(title, "", term) == Fit.WORDS]
-        for term in (vocabulary.LOWEST, vocabulary.HIGHEST)
-    )
-    if len(lows) != 1 or len(highs) != 1:
-        return
-    low, high = table.rows.column(lows[0]), table.rows.column(highs[0])
-    low.refuse(low.given != high.given, "the link's range has only one end; give both, or neither")
-    ends = (
-        [in_unit(word, units.in_header(spare[place])) for word in cells.texts()]
-        for place, cells in ((lows[0], low), (highs[0], high))
-    )
-    ranges = [f"{a} to {b}" if a else "" for a, b in zip(*ends, strict=True)]
-    table.derive("frequencies", low.retyped(ranges), *lows, *highs)
+def _join_own_range(table: Table) -> None:
+    """A link's own range may have its ends, or its step, in columns of their own."""
+    if "frequencies" not in table and "from" in table and "to" in table:
+        low, high = table["from"], table["to"]
+        low.refuse(low.given != high.given, "the link's range has one end; give both, or neither")
+        table.derive("frequencies", spelt_ranges(low, high, table["step"]), "from", "to", "step")
+    elif "step" in table and table.verdict("frequencies"):
+        table.derive("frequencies", with_steps(table["frequencies"], table["step"]), "step")
+    table.leave("from", "to", "step")
 
 
-def _without_fixed(title: str) -> str:
-    return re.sub("|".join(FIXED), " ", title, flags=re.IGNORECASE)
-
-
-def _find_degrees_on_axes(table: Headed) -> None:
-    """Maps export "X (longitude)" and "Y (latitude)"."""
+def _find_places(table: Table) -> None:
+    """Coordinates may stand under "X (longitude)" or "Location", or have a column for each part."""
     for axis, name in ("x", "lon"), ("y", "lat"):
-        says_so = any(re.fullmatch(_AXES[name], word) for word in words_of(table.title(axis)))
-        if says_so and name not in table.places:
-            table.places[name] = table.places.pop(axis)
+        says_degrees = any(re.fullmatch(_AXES[name], word) for word in words_of(table.title(axis)))
+        if says_degrees and name not in table:
+            table.bind(name, table.places.pop(axis)[0], Fit.WORDS)
+        _join_angle(table, name)
+    if not table.verdict("position"):
+        table.leave("position")  # it holds words, such as "yes" under "GPS"
+    sites = kinds.said(table["site"])
+    are_places = sites and all(re.search("[.°]", word) and halves(word) for word in sites)
+    if are_places and "position" not in table:
+        table.bind("position", table.places.pop("site")[0], Fit.WORDS)
 
 
-def _join_angle(table: Headed, axis: str) -> None:
+def _join_angle(table: Table, axis: str) -> None:
     """Licence registers have degrees, minutes, seconds and the hemisphere in a column each."""
-    titles = table.spare() | {p: table.header[p] for n, p in table.places.items() if n == axis}
+    places = [*table.spare(), *table.places.get(axis, ())]
+    titles = {place: re.sub("[^a-z]", "", table.title_at(place).lower()) for place in places}
     whole, minutes, seconds = (
-        [
-            p
-            for p, title in titles.items()
-            if re.fullmatch(f"(?:{_AXES[axis]})(?:{part})", _letters(title))
-        ]
+        [place for place in places if re.fullmatch(f"(?:{_AXES[axis]})(?:{part})", titles[place])]
         for part in _PARTS_OF_AN_ANGLE
     )
-    whole = whole or [place for name, place in table.places.items() if name == axis]
-    if not whole:
+    if not (whole := whole or table.places.get(axis, [])):
         return
     parts = [whole[0], *minutes[:1], *(seconds[:1] if minutes else [])]
     after = max(parts) + 1
-    said = table.said_at(after) if after in titles else set()
-    belongs = len(parts) > 1 or re.search(_OF_A_HEMISPHERE, _letters(titles.get(after, "")))
+    said = kinds.said(table.at(after)) if after in titles else set()
+    belongs = len(parts) > 1 or re.search(_OF_A_HEMISPHERE, titles.get(after, ""))
     if said and said <= _HEMISPHERES[axis] and belongs:
         parts.append(after)
     if len(parts) > 1:
-        rows = zip(*(table.rows.column(place).texts() for place in parts), strict=True)
+        rows = zip(*(table.at(place).texts() for place in parts), strict=True)
         angles = [" ".join(filter(None, row)) for row in rows]
-        table.derive(axis, table.rows.column(whole[0]).retyped(angles), *parts)
-
-
-def _letters(title: str) -> str:
-    return re.sub(r"[^a-z]", "", title.lower())
+        table.derive(axis, table.at(whole[0]).retyped(angles), *parts)

@@ -10,17 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from fapcore._formats.network.link_columns import settle_columns
+from fapcore._formats.network.link_columns import settle_links
 from fapcore._formats.network.places import Places, read_places
-from fapcore._model.carriers import first_carriers
+from fapcore._model.carriers import first_carriers, spread
+from fapcore._model.instance import Details
 from fapcore._model.labels import Label
 from fapcore._model.limits import LIMITS, check_size
 from fapcore._model.ticks import Array
 from fapcore._tables.grid import Column, quote
-from fapcore._tables.headed import Headed
-from fapcore._tables.labels import as_given, warn_of_lookalikes
+from fapcore._tables.labels import as_given, as_typed, warn_of_lookalikes
 from fapcore._tables.matrix_words import TOTALS, margin
+from fapcore._tables.measures import weights
+from fapcore._tables.table import Table
+from fapcore._tables.vocabulary import hints_at
 
+PRESENT = "present frequency"
 _MOST_COMPARED = 20_000  # names that are searched for one like a misspelt name
 _EVERY_GROUP = ("*", "all", "any")
 _NO_GROUPS = 'give the links a group column, or name it with --columns "group=HEADER"'
@@ -38,6 +42,7 @@ class Classes:
     def read(cls, cells: Column, what: str) -> Classes:
         place = np.full(len(cells), -1)
         names, place[cells.given] = cells[cells.given].labels(what)
+        warn_of_lookalikes(cells.grid, names, f"{what}s")
         return cls(names, place)
 
     def by_row(self) -> Array:
@@ -51,7 +56,7 @@ class Cells:
     Cell i has `demand[i]` links, numbered from `first[i]`.
     """
 
-    def __init__(self, table: Headed | None, names: Sequence[Label] = ()) -> None:
+    def __init__(self, table: Table | None, names: Sequence[Label] = ()) -> None:
         self.table, self.names = table, list(names)
         self.demand = np.ones(len(names), np.int64)
         self.has_carriers = np.zeros(len(names), bool)
@@ -62,8 +67,8 @@ class Cells:
         self.first = first_carriers(self.demand)
         check_size("links", int(self.demand.sum()))
 
-    def _read(self, table: Headed) -> None:
-        settle_columns(table)
+    def _read(self, table: Table) -> None:
+        settle_links(table)
         words = table["link"].distinct_labels()
         warn_of_lookalikes(table.rows, words)
         self.names = as_given(table.rows, words)
@@ -75,10 +80,9 @@ class Cells:
                 "{} is a row of totals, and no link; remove it",
             )
             message = f"{quote(words[-1])} is read as a link; if it holds totals, remove the row"
-            table.rows.warn(message, table.rows.line[-1])
+            table.rows.doubt(message, table.rows.line[-1])
         self.sites, self.groups = (Classes.read(table[name], name) for name in ("site", "group"))
-        for classes, what in (self.sites, "sites"), (self.groups, "groups"):
-            warn_of_lookalikes(table.rows, classes.names, what)
+        table.rows.source.ledger.labels = set(words)
         self.places = read_places(table)
 
     def __len__(self) -> int:
@@ -130,16 +134,67 @@ class Cells:
         """As `find`, with -1 for an unknown name."""
         return np.array([self._numbers.get(str(name), -1) for name in names], np.int32)
 
-    def in_group(self, cell: Column) -> Array:
-        """Which cells are in the group that a column of one cell names; all, if it is empty."""
-        (name,), known = cell.texts(), self.groups.names
-        if not name or (name.lower() in _EVERY_GROUP and name not in known):
-            return np.ones(len(self), bool)
-        if name not in known:
+    def in_groups(self, cells: Column) -> list[Array]:
+        """For each word, the numbers of the cells in its group; of all, if it is empty."""
+        known, order = self.groups.names, np.argsort(self.groups.of, kind="stable")
+        parts = np.split(order, np.searchsorted(self.groups.of[order], range(len(known))))
+        members = dict(zip(known, parts[1:], strict=True))
+        every = np.arange(len(self))
+        is_unknown = cells.where(lambda w: w and w not in members and w.lower() not in _EVERY_GROUP)
+        for name in cells[is_unknown][:1].texts():
             listed = ", ".join(map(quote, known[:_MOST_LISTED]))
             advice = f"the links table has {listed}" if known else _NO_GROUPS
-            cell.refuse(cell.given, f"unknown group {{}}; {hint(name, known)}{advice}")
-        return np.asarray(self.groups.of == known.index(name))
+            cells.refuse(is_unknown, f"unknown group {{}}; {hint(name, known)}{advice}")
+        return [members.get(name, every) for name in cells.texts()]
+
+    def seek_groups(self, *naming: Column) -> None:
+        """With no column of groups, take the one that has all those that other tables name."""
+        named = {word for cells in naming for word in cells.distinct[1]} - {"", *_EVERY_GROUP}
+        if named and self.table is not None and "group" not in self.table:
+            self.table.seek("group", lambda cells: named <= set(cells.distinct[1]))
+            self.groups = Classes.read(self.table["group"], "group")
+
+    def seek_sites(self) -> str:
+        """With no column of sites, take those of the places or of a likely column; else advise."""
+        table = self.table
+        advice = 'give the links a site column, or name it with --columns "site=HEADER"'
+        if table is None or self.sites.names:
+            return advice
+        if self.places and (sites := self.places.shared()).max() >= 0:
+            firsts, place = np.unique(sites[sites >= 0], return_inverse=True)
+            sites[sites >= 0] = place
+            self.sites = Classes([str(self.names[first]) for first in firsts.tolist()], sites)
+            table.rows.source.note("assumed", "links at the same coordinates are one site")
+            return ""
+        field = table.layout.named["site"]
+        found = table.seek("site", lambda cells: hints_at(cells.title, field))
+        self.sites = Classes.read(table["site"], "site")
+        options = " or ".join(table.option("site", place) for place in found)
+        return f"name their one site with {options}" if found else advice
+
+    def links_of(self, cells: Array) -> tuple[Array, Array]:
+        """The numbers of these cells' links, and for each the place of its cell among them."""
+        place, carrier = spread(self.demand[cells])
+        return self.first[cells][place] + carrier, place
+
+    def details(self, widths: Array, present: Array | None) -> Details:
+        """The columns that `details_of` documents."""
+        if (table := self.table) is None:
+            return {}
+        columns = {"cell": np.array(self.names, object)} if self.has_carriers.any() else {}
+        classes = {"site": self.sites, "group": self.groups}
+        columns |= {name: found.by_row() for name, found in classes.items() if found.names}
+        numbers = {**(self.places.columns if self.places else {}), "width": widths}
+        numbers["priority"] = weights(table["priority"], "priority", np.nan)
+        for name, values in numbers.items():
+            if not np.isnan(values).all():
+                columns[name] = np.where(np.isnan(values), np.array(None), values)
+        details = {name: self.for_links(values) for name, values in columns.items()}
+        details |= {} if present is None else {PRESENT: present}
+        for title, place in table.carried().items():
+            title += f" ({place + 1})" * (title in details)
+            details[title] = self.for_links(as_typed(table.at(place)))
+        return {name: tuple(values.tolist()) for name, values in details.items()}
 
     def for_links(self, values: Any) -> Array:
         """Each cell's value, for each of its links."""

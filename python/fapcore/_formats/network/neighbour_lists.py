@@ -10,16 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore._formats.matrix.frame import find_frame
-from fapcore._formats.network.layouts import LINKS, NEIGHBOURS, is_wide_list
 from fapcore._model.ticks import Array
 from fapcore._tables.grid import END, Grid
-from fapcore._tables.headed import Headed
-from fapcore._tables.headers import Layout
+from fapcore._tables.layouts import LINKS, NEIGHBOURS, Layout
+from fapcore._tables.matcher import Matcher
 from fapcore._tables.matrix_words import MARKS, NOTHING, labels_a_matrix
+from fapcore._tables.numbers import is_number
 from fapcore._tables.split import BLANKS, find_row
+from fapcore._tables.table import Table
 from fapcore._tables.vocabulary import Fit, keyword
 
 _LISTS = ("neighbours", "neighbors", "neighbourlist", "neighborlist", "neighbourcells")
+_NUMBERED = re.compile(r"(?i)(?:neighbou?r|nbr|ncell)[ _#]*\d+")
 _PARTING = re.compile(r"\s*[,;|\n]\s*")
 
 
@@ -30,40 +32,38 @@ class Lists(NamedTuple):
     names: list[str]
     neighbours: list[list[str]]
 
-    def pairs(self) -> Headed:
+    def pairs(self) -> Table:
         """The neighbours table, with each pair on the line that it came from."""
         lines = np.repeat(self.rows.line, [len(listed) for listed in self.neighbours])
         by_name = zip(self.names, self.neighbours, strict=True)
         pairs = [(name, other) for name, listed in by_name for other in listed]
         return self._table(NEIGHBOURS, pairs, lines)
 
-    def links(self) -> Headed:
+    def links(self) -> Table:
         """A links table of all the names."""
         lines: dict[str, int] = {}
         for name, listed, line in zip(self.names, self.neighbours, self.rows.line, strict=True):
             lines.update((word, line) for word in (name, *listed) if word not in lines)
         return self._table(LINKS, [(name,) for name in lines], np.array([*lines.values()]))
 
-    def _table(self, layout: Layout, rows: Sequence[tuple[str, ...]], lines: Array) -> Headed:
+    def _table(self, layout: Layout, rows: Sequence[tuple[str, ...]], lines: Array) -> Table:
         header, words = list(layout.required[0]), [word for row in rows for word in (*row, END)]
         grid = Grid.gather(self.rows.source, [words], self.rows.delimiter, self.rows.sheet)
-        places = {name: place for place, name in enumerate(header)}
+        places = {name: [place] for place, name in enumerate(header)}
         fits = dict.fromkeys(header, Fit.OWN)
-        return Headed(tuple(layout.names), replace(grid, line=lines), header, places, fits, set())
+        return Table(layout, replace(grid, line=lines), header, places, fits)
 
 
-def in_grid(grid: Grid, layout: Layout, known: set[str]) -> Lists | None:
+def in_grid(grid: Grid, known: set[str]) -> Lists | None:
     """The lists in a neighbours table; None if it has a pair a row. `known` are links' names."""
     top = find_row(grid, is_wide_list)
     if top is not None:
-        rows = grid[top + 1 :]
-        beside = [list(filter(None, rows.row(row)[1:])) for row in range(len(rows))]
-        return Lists(rows, _names(rows), beside)
-    if len(grid.row(0)) > 2 and labels_a_matrix(grid, 0):
+        return _side_by_side(grid[top + 1 :])
+    if len(grid.row(0)) > 2 and labels_a_matrix(grid, 0) and not are_bare_lists(grid):
         return _in_matrix(grid)
-    if len(grid.row(0)) == 2 and known.issuperset(grid.row(0)):  # there is no header
-        grid.expect("two links a line", 2)
-        return Lists(grid, _names(grid), [[name] for name in grid.column(1).texts()])
+    if known.issuperset(filter(None, grid.row(0))) or are_bare_lists(grid):  # there is no header
+        return _side_by_side(grid)
+    layout = Matcher(NEIGHBOURS, grid.source)
     top = layout.find(grid)
     if top is None or len(grid.row(top)) != 2 or layout.matches(grid.row(top))["link_a"][1] != [0]:
         return None
@@ -78,18 +78,40 @@ def in_grid(grid: Grid, layout: Layout, known: set[str]) -> Lists | None:
     return Lists(rows, names, lists)
 
 
-def in_links(links: Headed) -> Lists | None:
-    """The lists in a column of the links table, if it has one."""
-    for place, title in links.spare().items():
-        if keyword(title) in _LISTS:
-            names = links["link" if "link" in links.places else "site"].texts()
-            known = set(names)
-            lists = [_names_in(word, known, True) for word in links.rows.column(place).texts()]
-            are_counts = all(word.isdecimal() for word in links.said_at(place))
-            if not are_counts and any(known.intersection(listed) for listed in lists):
-                links.ignored.add(place)
-                return Lists(links.rows, names, lists)
-    return None
+def is_wide_list(header: list[str]) -> bool:
+    """Whether a cell's neighbours stand side by side, as in "Cell,Neighbour 1,Neighbour 2"."""
+    numbered = [bool(_NUMBERED.fullmatch(title)) for title in header]
+    return len(header) > 2 and not numbered[0] and all(numbered[1:])
+
+
+def are_bare_lists(grid: Grid) -> bool:
+    """Whether each row is a name and then its neighbours, which all have rows of their own."""
+    if len(grid) < 2 or any(is_number(word) for row in (0, 1) for word in grid.row(row)):
+        return False
+    names, neighbours = grid.column(0), grid.filled(1)[2]
+    are_known = np.isin(neighbours.codes, names.codes)
+    return bool(names.given.all() and len(neighbours) and are_known.all())
+
+
+def in_links(links: Table | None) -> Lists | None:
+    """The lists in a column of the links table, or in several, if it has them."""
+    if links is None:
+        return None
+    numbered = [place for place in links.spare() if _NUMBERED.fullmatch(links.title_at(place))]
+    named = [place for place in links.spare() if keyword(links.title_at(place)) in _LISTS]
+    known = set(names := links["link"].texts())
+    are_names = numbered + [place for place in named if links.verdict("neighbours", place)]
+    if not (places := links.places.get("neighbours", are_names)):
+        return None
+    links.places["neighbours"] = places
+    rows = zip(*(links.at(place).texts() for place in places), strict=True)
+    lists = [[name for word in row for name in _names_in(word, known, True)] for row in rows]
+    return Lists(links.rows, names, lists)
+
+
+def _side_by_side(rows: Grid) -> Lists:
+    beside = [list(filter(None, rows.row(row)[1:])) for row in range(len(rows))]
+    return Lists(rows, _names(rows), beside)
 
 
 def _names(rows: Grid) -> list[str]:

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from fapcore._errors import InputError, check_choice
+from fapcore._errors import InputError
 from fapcore._files import documents
+from fapcore._files.choices import Choices
 from fapcore._files.foreign import refuse_foreign
-from fapcore._files.source import PathLike, Source, load, naming, path_of
+from fapcore._files.ledger import Band
+from fapcore._files.source import PathLike, Source, naming, path_of
 from fapcore._formats.cost259 import is_cost259, read_cost259_plan
 from fapcore._formats.options import Options
-from fapcore._formats.plans.by_cell import BY_CELL, read_by_cell
 from fapcore._formats.plans.geojson import geojson_columns
 from fapcore._formats.plans.results import read_result_plan
 from fapcore._formats.plans.stated import Plan, in_unit_of
-from fapcore._formats.plans.table import LAYOUT, read_by_link
+from fapcore._formats.plans.table import read_table
 from fapcore._formats.plans.writing import PLAIN_SUFFIXES, PlanWriter
 from fapcore._model.frames import is_frame
-from fapcore._model.instance import Instance, check_problem, details_of
-from fapcore._tables.choices import Choices
-from fapcore._tables.grid import Grid
+from fapcore._model.instance import Instance, check_problem
+from fapcore._tables.layouts import PLAN
+from fapcore._tables.matcher import Matcher
 from fapcore._tables.memory import grid_of
 from fapcore._tables.sheets import check_table_path
 from fapcore._tables.split import split_table
@@ -38,6 +39,7 @@ def read_plan(
     encoding: str | None = None,
     decimal: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    strict: bool = False,
 ) -> Plan:
     """Read a plan: a table with the columns link and frequency, or any that fapcore writes.
 
@@ -51,6 +53,8 @@ def read_plan(
         problem's, and columns from the problem's table of links are passed over in silence.
     sheet, encoding, decimal, columns
         For a file that is ambiguous without them; see `read`.
+    strict
+        Refuse a plan about which there is a doubt, in place of warning of it.
 
     Returns
     -------
@@ -64,51 +68,48 @@ def read_plan(
     InputError
         If the file cannot be read as a plan. The message names the line.
     """
+    options = Options(
+        sheet=sheet, columns=Choices.of(columns), encoding=encoding, decimal=decimal, strict=strict
+    )
+    file = Path(_FRAME) if is_frame(path) else path_of(path)
+    with options.reading(file) as source:
+        plan = plan_in(path, source, sheet, problem)
+    with naming(file):
+        options.columns.refuse_unused()
+    return plan
+
+
+def plan_in(given: Any, source: Source, sheet: str | None, problem: Instance | None) -> Plan:
+    """The plan in a file or a frame, in the problem's unit, as a part of the reading `source`."""
     if problem is not None:
         check_problem(problem)
-    choices, known = Choices.of(columns), list(details_of(problem) if problem else ())
-    with naming(_FRAME if is_frame(path) else path_of(path)):
-        if is_frame(path):
-            plan = _from_grid(_frame_grid(path, sheet, encoding, decimal), choices, known)
-        else:
-            plan = _from_file(load(path, encoding, decimal), sheet, choices, known)
-        if not isinstance(columns, Choices):  # whoever made those has more tables to read
-            choices.refuse_unused()
-    return in_unit_of(problem, plan) if problem else plan
-
-
-def _frame_grid(frame: Any, sheet: str | None, encoding: str | None, decimal: str | None) -> Grid:
-    if sheet is not None or encoding is not None:
+        source.ledger.labels = {str(link).rpartition("#")[0] or str(link) for link in problem.links}
+        if offered := problem.frequencies:
+            source.ledger.band = Band(offered[0], offered[-1], problem.unit or "")
+    if not is_frame(given):
+        plan = _from_file(source.open(given), sheet, problem)
+    elif sheet is None and source.encoding is None:
+        plan = read_table(grid_of(given, _FRAME, source), problem)
+    else:
         raise InputError("the sheet and encoding options do not apply to a frame; leave them out")
-    if decimal is not None:
-        check_choice("decimal", decimal, (".", ","))
-    grid = grid_of(frame, _FRAME, {})
-    return replace(grid, source=replace(grid.source, decimal=decimal))
+    return in_unit_of(problem, plan, source.doubt) if problem else plan
 
 
-def _from_file(source: Source, sheet: str | None, choices: Choices, known: Collection[str]) -> Plan:
-    def is_header(row: list[str]) -> bool:
-        return LAYOUT.told(choices).is_header(row) or BY_CELL.told(choices).is_header(row)
-
+def _from_file(source: Source, sheet: str | None, problem: Instance | None) -> Plan:
+    is_header, choices = Matcher(PLAN, source).is_header, source.ledger.choices
     if source.workbook:
-        return _from_grid(choose_sheet(source, sheet, ("plan",), is_header), choices, known)
+        return read_table(choose_sheet(source, sheet, PLAN.file_names, is_header), problem)
     Options(sheet=sheet).allow("a text file")
     if is_cost259(source.text):
         _refuse_columns(choices, "a COST 259 plan")
         return {**read_cost259_plan(source)}
     if properties := geojson_columns(source):
-        return _from_grid(grid_of(properties, str(source.path), {}), choices, known)
+        return read_table(grid_of(properties, str(source.path), source), problem)
     refuse_foreign(source, "a plan is a table of links and frequencies")
     if documents.is_json(source):
         _refuse_columns(choices, "a plan in JSON")
         return read_result_plan(source)
-    return _from_grid(split_table(source, is_header, 2), choices, known)
-
-
-def _from_grid(grid: Grid, choices: Choices, known: Collection[str]) -> Plan:
-    if table := BY_CELL.told(choices).read(grid):
-        return read_by_cell(table, known)
-    return read_by_link(grid, LAYOUT.told(choices), known)
+    return read_table(split_table(source, is_header, 2), problem)
 
 
 def _refuse_columns(choices: Choices, format: str) -> None:

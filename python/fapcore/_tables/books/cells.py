@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import datetime
 import importlib.util
+import re
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 from fapcore._errors import InputError
 from fapcore._tables.numbers import is_number
@@ -52,6 +53,8 @@ class Cells:
         """A cell's value as it would be typed."""
         if isinstance(value, str):
             return value
+        if type(value) in (int, float) and is_percent(number_format):
+            return self.word(float(f"{100 * cast(float, value):.15g}")) + "%"
         if isinstance(value, float):
             if not value.is_integer():
                 self.fractions.add(word := str(value))
@@ -102,6 +105,11 @@ class Cells:
 def is_padded(number_format: str) -> bool:
     """Whether the format shows 7 as 07 or 007."""
     return len(number_format) > 1 and not number_format.strip("0")
+
+
+def is_percent(number_format: str) -> bool:
+    """Whether the format shows 0.12 as 12%."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
 
 
 def is_installed(package: str) -> bool:

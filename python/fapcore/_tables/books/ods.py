@@ -102,7 +102,7 @@ def _word(cell: Element, cells: Cells) -> str:
         return UNCALCULATED + formula.removeprefix("of:")
     if kind in ("float", "percentage", "currency") and value:
         is_padded = _PADDED.fullmatch(shown) and float(shown) == float(value)
-        return shown if is_padded else cells.word(float(value))
+        return shown if is_padded else cells.word(float(value), "%" * (kind == "percentage"))
     if kind == "boolean":
         return cells.word(cell.get(_OFFICE + "boolean-value", "").lower() == "true")
     if kind in ("date", "time"):

@@ -24,6 +24,7 @@ from fapcore._tables.books.cells import (
     check_installed,
     is_installed,
     is_padded,
+    is_percent,
 )
 
 _MOST_SPREAD = 8  # the rectangle that calamine allocates, as a multiple of the cells in it
@@ -35,6 +36,8 @@ _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 _HIDDEN = re.compile(rb""" hidden=["'](?:1|true)""")
 _COUNT = re.compile(rb"""uniqueCount=["'](\d+)""")
 _CELL = re.compile(rb'<c r="([A-Z]{1,3})([1-9]\d{0,6})"')
+_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")  # as Excel saves a carriage return, for one
+_BUILT_IN = {"9": "0%", "10": "0.00%"}  # number formats
 _FAR_ROW = re.compile(rb'<row r="\d{8}')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _FORMULA_END = rb"<(?:/(?:\w+:)?f|(?:\w+:)?f\b[^>]*/)>\s*"
@@ -99,9 +102,15 @@ class Xlsx:
     def _suits_calamine(self, xml: bytes) -> bool:
         if not is_installed("python_calamine") or any(sign in xml for sign in _NOT_FOR_CALAMINE):
             return False
-        if any(b' s="%d"' % style in xml for style in self._padded_styles):
+        # 12% is the same as 0.12, unless a header says per cent too.
+        says_percent = b"%" in xml or any(b"%" in strings for strings in self._strings)
+        formats = dict(enumerate(self._number_formats))
+        odd = [s for s, f in formats.items() if is_padded(f) or (says_percent and is_percent(f))]
+        if any(b' s="%d"' % style in xml for style in odd):
             return False
-        return _is_compact(xml) and self._has_sound_strings
+        # Calamine allocates the stated count of shared strings at once, so it must be credible.
+        is_sound = all(int(n) <= len(part) for part in self._strings for n in _COUNT.findall(part))
+        return is_sound and _is_compact(xml)
 
     def _read_quickly(self, cells: Cells) -> None:
         from python_calamine import CalamineWorkbook
@@ -137,21 +146,19 @@ class Xlsx:
         return sheet.iter_rows()
 
     @cached_property
-    def _has_sound_strings(self) -> bool:
-        """Whether the count of shared strings, which calamine allocates at once, can be true."""
-        parts = map(self._archive.read, self._related(self._main, "sharedStrings").values())
-        return all(int(count) <= len(xml) for xml in parts for count in _COUNT.findall(xml))
+    def _strings(self) -> list[bytes]:
+        return list(map(self._archive.read, self._related(self._main, "sharedStrings").values()))
 
     @cached_property
-    def _padded_styles(self) -> list[int]:
-        """The styles that show leading zeros."""
+    def _number_formats(self) -> list[str]:
+        """By the number of the style."""
         found = []
         for part in self._related(self._main, "styles").values():
             styles = self._tree(part)
-            formats = styles.iterfind("{*}numFmts/{*}numFmt")
-            padded = {f.get("numFmtId") for f in formats if is_padded(f.get("formatCode", ""))}
-            used = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-            found += [number for number, style in used if style.get("numFmtId") in padded]
+            own = styles.iterfind("{*}numFmts/{*}numFmt")
+            codes = _BUILT_IN | {f.get("numFmtId", ""): f.get("formatCode", "") for f in own}
+            used = (style.get("numFmtId", "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+            found += [codes.get(number, "") for number in used]
         return found
 
     def _related(self, part: str, kind: str) -> dict[str, str]:
@@ -174,6 +181,8 @@ class Xlsx:
 def _word(cell: Any, cells: Cells) -> str:
     if cell.data_type == "e":
         return ERROR_VALUE + str(cell.value)
+    if isinstance(cell.value, str):
+        return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), cell.value)
     is_styled = cell.data_type == "n" and cell.has_style
     return cells.word(cell.value, cell.number_format if is_styled else "")
 

@@ -1,1 +1,0 @@
-"""The frequencies on offer."""

@@ -1,1 +1,0 @@
-"""The native JSON format."""
