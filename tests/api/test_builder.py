@@ -96,3 +96,18 @@ def test_without_frequencies_the_channels_are_open():
 def test_a_mistake_is_refused_with_its_cause(builder, step, message):
     with pytest.raises(InputError, match=message):
         step(builder).build()
+
+
+@pytest.mark.parametrize("decimals", [4, 99])
+def test_equal_gaps_count_alike_on_a_raster_of_thirds(tmp_path, decimals):
+    raster = [round(118 + k * 0.025 / 3, decimals) for k in range(9)]
+    builder = ProblemBuilder(raster).add_link("a").add_link("b").interference("a", "b", 9, 1)
+    problem = builder.separate("a", "b", round(0.05 / 3, decimals), hard=True).build()
+    offered = problem.frequencies
+    for gap, expected in (1, (1, 1)), (2, (0, 0)):
+        scores = [
+            evaluate(problem, {"a": f, "b": g})
+            for f, g in zip(offered, offered[gap:], strict=False)
+        ]
+        assert {(score.cost, score.hard_violations) for score in scores} == {expected}
+    assert Problem.from_tables(**problem.tables()) == problem

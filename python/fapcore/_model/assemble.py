@@ -9,9 +9,12 @@ import numpy as np
 
 from fapcore._errors import InputError
 from fapcore._model.arrays import Arrays
+from fapcore._model.cells.pairs import CellPairs
 from fapcore._model.families.family import Family
+from fapcore._model.families.pairs import Pairs
 from fapcore._model.limits import check_size
 from fapcore._model.origins import Origins
+from fapcore._model.spectrum import on_rounded_raster
 from fapcore._model.ticks import Array, Scale, as_floats, distinct, to_ticks
 
 
@@ -47,6 +50,10 @@ def assemble(
     scaled = [
         table.with_columns(weight=weight, **{name: next(in_ticks) for name in table.tick_columns()})
         for table, weight in zip(tables, weights, strict=True)
+    ]
+    raster = max(ticks[: len(sets)], key=len, default=spectrum)
+    scaled = [
+        on_rounded_raster(t, raster) if isinstance(t, Pairs | CellPairs) else t for t in scaled
     ]
     return Arrays(
         spectrum,
