@@ -57,3 +57,34 @@ class Planned:
 
     def time_read(self, network: str) -> None:
         fapcore.read(self.folder)
+
+
+class ManyRules:
+    """A rule for each listed pair of links. Time should grow in proportion."""
+
+    params = (1_600, 16_000)
+    param_names = ("rules",)
+
+    def setup(self, rules: int) -> None:
+        self.links = [f"L{number}" for number in range(rules // 5)]
+        pairs = np.random.default_rng(1).integers(1, len(self.links), rules).tolist()
+        members = [
+            f"L{k % len(self.links)}; L{(k + step) % len(self.links)}"
+            for k, step in enumerate(pairs)
+        ]
+        self.rules = {"links": members, "separation": 2}
+
+    def time_read(self, rules: int) -> None:
+        fapcore.Problem.from_tables(links=self.links, rules=self.rules, channels=10)
+
+
+class PricedScan:
+    """A scan of 8,961 points that prices every channel. Memory should not grow with the links."""
+
+    params = (200, 2_000)
+    param_names = ("links",)
+
+    def peakmem_read(self, links: int) -> None:
+        points = np.arange(8_961)
+        scan = {"frequency (MHz)": 470 + points / 40, "level (dBm)": -100 + points * 7 % 40}
+        fapcore.Problem.from_tables(links=range(links), frequencies="470:694:0.025MHz", noise=scan)

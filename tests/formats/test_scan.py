@@ -1,7 +1,13 @@
+import itertools
+import pickle
+
 import pytest
 
 import fapcore
 from fapcore import InputError
+from fapcore._model.instance import arrays_of
+from fapcore._report.findings import Findings
+from fapcore._report.ranking import Ranking
 
 RASTER = (470, 470.1, 470.2, 470.3, 470.4)
 # Four points to a channel, off the raster, with one loud carrier just above 470.2.
@@ -142,3 +148,35 @@ def test_a_quiet_scan_still_tells_the_quietest_channel(scanned):
         470.1,
         470.3,
     }
+
+
+def test_prices_that_are_held_once_mean_what_they_do_link_by_link(saved, tmp_path, monkeypatch):
+    links = "link,width,frequency,fixed\na,0.1,,\nb,0.3,,\nheard,,470.2,yes\nc,0.1,,\n"
+    (
+        saved(links, "links.csv"),
+        saved("gap\n0.1\n", "rules.csv"),
+        saved("470:470.4:0.1", "frequencies.csv"),
+    )
+    saved("link,frequency,weight\nb,470,7\nc,470.4,\n", "noise.csv")
+    options = {
+        "noise": saved(lines("{:.3f},{}"), "hall.txt"),
+        "noise_threshold": -101,
+        "noise_price": 2,
+    }
+    listed = fapcore.read(tmp_path, **options)
+    monkeypatch.setattr("fapcore._model.arrays._LEAST_SHARED_NOISE", 0)
+    shared = fapcore.read(tmp_path, **options)
+    assert len(arrays_of(shared).stated[-1]) < len(arrays_of(listed).stated[-1])
+    fapcore.write(shared, tmp_path / "p.json")
+    assert (
+        listed == shared == pickle.loads(pickle.dumps(shared)) == fapcore.read(tmp_path / "p.json")
+    )
+    for a, b, c in itertools.product([*RASTER, None], repeat=3):
+        scores = [
+            fapcore.evaluate(p, {"a": a, "b": b, "heard": 470.2, "c": c}) for p in (shared, listed)
+        ]
+        assert len({(s.cost, s.hard_violations, tuple(s.violations())) for s in scores}) == 1
+    plan = {"a": 470.2, "b": 470, "heard": 470.2, "c": 470.45}
+    ranked = [Ranking(Findings(problem, plan), 4).members() for problem in (shared, listed)]
+    costs = [fapcore.solve(p, seed=1, workers=1, max_iterations=500).cost for p in (shared, listed)]
+    assert (ranked[0], costs[0]) == (ranked[1], costs[1])

@@ -63,7 +63,7 @@ def expanded(problem):
 
 
 def is_expanded(problem):
-    return "tables" in vars(arrays_of(problem))
+    return "pairs" in vars(arrays_of(problem))
 
 
 @pytest.mark.parametrize("seed", range(12))

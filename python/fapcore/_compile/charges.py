@@ -57,7 +57,7 @@ def find_charges(arrays: Arrays) -> Charges:
 
     # One cost tick of the problem becomes `finer / factor` in the kernels.
     finer = _slope_scale(relative, room)
-    tables = [_in_whole_numbers(table, tick, arrays.scale.step, finer) for table in arrays.stated]
+    tables = [_in_whole_numbers(table, tick, arrays.scale.step, finer) for table in arrays.by_cells]
     factor = _common_factor(*(table.weight for table in tables))
     heaviest = max(int(table.weight.max(initial=0)) for table in tables)
     boost = _FINE_WEIGHT if heaviest < _FINE_WEIGHT * factor <= room / finer else 1

@@ -25,7 +25,7 @@ def estimate_memory(arrays: Arrays, workers: int) -> int:
     """About the most bytes that a solve takes: cost tables, the constraints' arcs, and tiles."""
     pairs, links, values = arrays.stated_pairs, len(arrays.domain_of), len(arrays.spectrum)
     terms = pairs.num_constraints + int(pairs.most_breaks()[pairs.kind >= Kind.EXACT].sum())
-    terms += sum(map(len, arrays.stated[1:]))
+    terms += sum(len(t) if t.link_columns else t.num_constraints for t in arrays.stated[1:])
     tiles = laying_memory(links, values, terms)
     tables, arcs = _COMMON_TABLES + workers, terms * (_TERM_BYTES + _SURCHARGE_BYTES * workers)
     neighbours = 0

@@ -280,7 +280,7 @@ def native_bytes(problem: Instance) -> bytes:
         "domains": one_a_line(domains),
     }
     # Only huge cells are a reason to write a file that earlier releases cannot open.
-    tables = arrays.stated if arrays.huge_cells else arrays.tables
+    tables = arrays.by_cells if arrays.huge_cells else arrays.tables
     for table in tables:
         if len(table) or table.since_version == 1:
             members[table.name] = one_a_line(list(_blocks(table, labels, arrays)))

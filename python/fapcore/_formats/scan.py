@@ -22,10 +22,9 @@ from fapcore._formats.narrowing import (
 from fapcore._formats.options import Options
 from fapcore._formats.scan_points import Sweep, is_scan, read_sweeps, scan_in
 from fapcore._model.arrays import Arrays
-from fapcore._model.families.noise import Noise
+from fapcore._model.families.noise import Noise, SharedNoise
 from fapcore._model.frames import is_frame
 from fapcore._model.instance import Instance, arrays_of, details_of, with_arrays
-from fapcore._model.limits import check_size
 from fapcore._model.origins import Origins
 from fapcore._model.ticks import MAX_DECIMALS, MAX_TICKS, Array, to_ticks
 from fapcore._tables import memory, units
@@ -208,18 +207,17 @@ def _blocked(problem: Instance, heard: list[_Heard], threshold: float) -> Instan
 def _priced(
     problem: Instance, source: Source, heard: list[_Heard], prices: list[Array], origins: Origins
 ) -> Instance:
-    """The problem with noise for each run of frequencies at one price."""
+    """The problem with a row of noise for each run of frequencies at one price."""
     arrays, ticks = _on_one_scale(arrays_of(problem), np.array(prices), source)
-    tables = [arrays.table(Noise)]
+    shared = []
     for (links, _, origin), price in zip(heard, ticks, strict=True):
         first = np.flatnonzero(np.diff(price, prepend=-1))
         last = np.append(first[1:], len(price)) - 1
         first, last = first[price[first] > 0], last[price[first] > 0]
-        check_size("constraints", sum(map(len, tables)) + len(links) * len(first))
-        runs = arrays.spectrum[first], arrays.spectrum[last], price[first], origin[first]
-        low, high, weight, origin = (np.tile(column, len(links)) for column in runs)
-        tables.append(Noise(np.repeat(links, len(first)), low, high, weight, origin=origin))
-    return with_arrays(problem, replace(arrays.with_tables(Noise.join(*tables)), origins=origins))
+        low, high = arrays.spectrum[first], arrays.spectrum[last]
+        shared.append((links, Noise(first, low, high, price[first], origin=origin[first])))
+    noise = SharedNoise.of(arrays.table(Noise), shared)
+    return with_arrays(problem, replace(arrays.with_tables(noise), origins=origins))
 
 
 def _on_one_scale(arrays: Arrays, prices: Array, source: Source) -> tuple[Arrays, Array]:

@@ -22,6 +22,7 @@ from fapcore._tables.units import Unit
 
 _OF_A_NOISE_TABLE = re.compile(r"(?i)\b(?:link|cell|group|weight|price|cost|penalty|(?:to|stop)\b)")
 _BEFORE_A_TRAILER = "rf level (%)"  # Sennheiser's WSM lists its markers and scales below the scan
+_NO_TRACE = re.compile(r"(?i)limit|thresh|memory|\bref|margin|gain|l[ao][tn]")
 _NEGATIVE = re.compile(r"[-−][\d.,]*[1-9]")
 _STEP_JITTER = 0.25  # of a sweep's step: exports round their frequencies
 
@@ -101,9 +102,11 @@ def _table(grid: Grid) -> Table:
         end = top + 1 + np.append(grid[top + 1 :].column(0).where(is_quantity), False).argmin()
         grid[end:].skip("below the scan", SCAN.name)
         grid = grid[:end]
-    table = matcher.read(grid, top)
+    table = matcher.read(grid, top, dashes=True)
     # What a scanner logs besides, such as a network's name, is no level.
-    table.ignored |= {p: "no level" for p in table.spare() if not _has_negatives(table.at(p))}
+    for place in table.spare():
+        if _NO_TRACE.search(table.title_at(place)) or not _has_negatives(table.at(place)):
+            table.ignored[place] = "no level"
     return table
 
 

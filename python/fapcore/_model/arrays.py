@@ -14,6 +14,7 @@ from fapcore._model.cells.pairs import CellPairs, RolePairs
 from fapcore._model.families import FAMILIES
 from fapcore._model.families.family import Family
 from fapcore._model.families.gaps import GapFamily
+from fapcore._model.families.noise import Noise, SharedNoise
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.families.present import PresentFrequencies
 from fapcore._model.origins import Origins
@@ -22,6 +23,7 @@ from fapcore._model.ticks import Array, Scale
 
 F = TypeVar("F", bound=Family)
 
+_LEAST_SHARED_NOISE = 200_000  # rows, for all links; fewer take only a few megabytes
 _LEAST_PAIRS_A_ROW = 2  # as a mean; with fewer, a table of cells is slower than its expansion
 
 
@@ -32,7 +34,8 @@ class Arrays:
     `spectrum` (F,) is sorted; it is empty where the channels 1, 2, ... are left open.
     Link i may use `spectrum[domains[domain_of[i]]]`, with `domains` boolean (D, F).
     `stated` has one table for each of `FAMILIES`; those that are not given are empty. Where links
-    come in cells, `CellPairs` stand there for the `Pairs`, and only `tables` lists those.
+    come in cells, `CellPairs` stand there for the `Pairs`, and only `tables` lists those. So may
+    `SharedNoise` for the `Noise`.
     Frequencies and distances have `decimals` places, and weights `weight_decimals`.
     `priority` (links,) is what serving each link is worth, as floats; None where all are worth 1.
     """
@@ -81,14 +84,21 @@ class Arrays:
     @cached_property
     def tables(self) -> tuple[Family, ...]:
         """`stated`, with a row for each pair of carriers. That can be far larger."""
-        return (self.cell_pairs.expanded(), *self.stated[1:]) if self.cell_pairs else self.stated
+        return self.pairs, *self.by_cells[1:]
+
+    @cached_property
+    def by_cells(self) -> tuple[Family, ...]:
+        """`stated`, with a row of noise for each link that pays it."""
+        return tuple(t.expanded() if isinstance(t, SharedNoise) else t for t in self.stated)
 
     def table(self, family: type[F]) -> F:
-        return cast(F, (self.tables if family is Pairs else self.stated)[FAMILIES.index(family)])
+        if family is Pairs:
+            return cast(F, self.pairs)
+        return cast(F, (self.by_cells if family is Noise else self.stated)[FAMILIES.index(family)])
 
-    @property
+    @cached_property
     def pairs(self) -> Pairs:
-        return self.table(Pairs)
+        return self.cell_pairs.expanded() if self.cell_pairs else cast(Pairs, self.stated[0])
 
     @property
     def stated_pairs(self) -> Pairs | CellPairs:
@@ -117,7 +127,7 @@ class Arrays:
 
     @property
     def gap_tables(self) -> list[GapFamily]:
-        return [table for table in self.tables if isinstance(table, GapFamily)]
+        return [table for table in (self.pairs, *self.stated[1:]) if isinstance(table, GapFamily)]
 
     @property
     def num_links(self) -> int:
@@ -175,21 +185,22 @@ class Arrays:
 
     def _same_when_expanded(self, other: Arrays) -> bool:
         """Cells give their carriers' pairs no particular order."""
-        return (
-            bool(self.cell_pairs or other.cell_pairs)
-            and self.stated[1:] == other.stated[1:]
-            and self.num_constraints == other.num_constraints
-            and _sorted(self.pairs) == _sorted(other.pairs)
-        )
+        if self.num_constraints != other.num_constraints or self.by_cells[1:] != other.by_cells[1:]:
+            return False
+        in_cells = bool(self.cell_pairs or other.cell_pairs)
+        same_rows = self.stated[0] == other.stated[0]
+        return same_rows or (in_cells and _sorted(self.pairs) == _sorted(other.pairs))
 
 
 def _family(table: Family) -> type[Family]:
-    return Pairs if isinstance(table, CellPairs) else type(table)
+    return {CellPairs: Pairs, SharedNoise: Noise}.get(type(table), type(table))
 
 
 def _shorter(table: Family) -> Family:
-    """Pairs of cells as pairs of links, if most cells have a single carrier anyway."""
+    """A table in short as rows for each link, if that is hardly longer or takes little room."""
     if isinstance(table, CellPairs) and table.num_constraints < _LEAST_PAIRS_A_ROW * len(table):
+        return table.expanded()
+    if isinstance(table, SharedNoise) and table.num_constraints < _LEAST_SHARED_NOISE:
         return table.expanded()
     return table
 

@@ -9,6 +9,7 @@ import numpy as np
 from fapcore._model.arrays import Arrays
 from fapcore._model.cells.broken import broken_pairs, pairs_touching
 from fapcore._model.families.family import Family
+from fapcore._model.families.noise import Noise, SharedNoise
 from fapcore._model.families.present import PresentFrequencies
 from fapcore._model.ticks import MAX_TICKS, Array
 
@@ -38,12 +39,17 @@ def tables_in_force(arrays: Arrays, plan: Array, moving: Array | None = None) ->
     """The constraints among the links that a plan serves.
 
     Of cells' pairs, it lists only those that the plan breaks or, given a mask of links that are
-    `moving`, only those on such a link.
+    `moving`, only those on such a link. Of shared noise, it lists both.
     """
     served, tables = plan != UNSERVED, [table for table in arrays.stated if len(table)]
     if cells := arrays.cell_pairs:
         tables[0] = (
             broken_pairs(cells, plan, served) if moving is None else pairs_touching(cells, moving)
+        )
+    if tables and isinstance(noise := tables[-1], SharedNoise):
+        tried = np.zeros_like(served) if moving is None else moving
+        tables[-1] = Noise.join(
+            noise.among(~tried).broken_rows(plan), noise.among(tried).expanded()
         )
     return tables if served.all() else [table.among(served) for table in tables]
 

@@ -509,7 +509,7 @@ SCAN = Layout(
             "level", kinds.LEVEL, "what was heard there; of several traces, the loudest counts",
             "Amplitude (dBm); RSSI; Max hold",
             pattern=r"(?!.*(?:%|freq|hz|limit|thresh|\bref|snr|margin|gain|atten|qual)).*(?:level|"
-            r"ampl|power|rssi|signal|strength|magnitude|noise|peak|db|trace|hold|\bm(?:ax|in)|\bav).*",
+            r"ampl|power|rssi|signal|strength|magnitude|noise|peak|db|trace|live|hold|\bm(?:ax|in)|\bav).*",
             captions="levels?|amplitudes?|power|rf ?unit|y.unit",
             many=True,
         ),

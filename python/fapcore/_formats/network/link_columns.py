@@ -134,7 +134,8 @@ def carriers_in(table: Table) -> Carriers:
         further = [p for p in table.places.pop(field, ()) if _may_be_carriers(table, p)]
         table.places |= {field: further} if further else {}
     columns = [table["frequency"]] if "frequency" in table else []
-    columns += map(table.at, table.places.get(field, ()))
+    others = map(table.at, table.places.get(field, ()))
+    columns += sorted(others, key=lambda cells: [*map(int, re.findall("[0-9]{1,9}", cells.title))])
     cells = columns[0] if columns else table["frequency"]
     if len(columns) > 1:
         texts = np.array([in_units(column, cells.title) for column in columns], object).T

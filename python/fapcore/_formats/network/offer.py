@@ -247,6 +247,7 @@ def _held(table: Table, cells: Cells) -> PresentFrequencies:
     marks.refuse(is_fixed & ~is_on, "the link is fixed, but on no frequency; " + _NAME_IT)
     if prices.given.any() and "frequency" not in table:
         table.doubt(f"the prices are not used: no link is on a frequency; {_NAME_IT}")
+    column.note_marks()
     rows = np.flatnonzero(_is_held(table) & is_on & (cells.demand > 0))
     parts, part_row = split_lists(column[rows])
     ranges = read_frequencies(parts)
