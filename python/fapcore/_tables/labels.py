@@ -66,6 +66,8 @@ def as_typed(cells: Column, as_numbers: bool = False) -> Array:
             is_whole = (numbers == np.rint(numbers)) & (np.abs(numbers) < MAX_TICKS)
             values = np.where(np.isnan(numbers), values, numbers)
             values[is_whole] = numbers[is_whole].astype(np.int64)
-        return [None] * (len(words) - len(filled)) + list(values)  # the empty word is the first
+        return [None] * (len(words) - len(filled)) + [
+            *values.tolist()
+        ]  # the empty word is the first
 
     return cells.convert(convert, object)

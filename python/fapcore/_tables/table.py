@@ -32,6 +32,7 @@ class Table:
     ignored: dict[int, str] = field(default_factory=dict)  # on purpose, and why
     doubted: set[int] = field(default_factory=set)  # spare, and spoken of already
     derived: dict[str, Column] = field(default_factory=dict)  # in place of the cells as typed
+    _made: dict[int, Column] = field(default_factory=dict)  # which know their distinct words
 
     def __contains__(self, name: str) -> bool:
         return name in self.places
@@ -43,7 +44,10 @@ class Table:
         return self.at(self.places[name][0]) if name in self else self.rows.column(None)
 
     def at(self, place: int) -> Column:
-        return self.rows.column(place).titled(self.title_at(place))
+        cells, title = self._made.get(place), self.title_at(place)
+        if cells is None or cells.grid is not self.rows or cells.title != title:
+            cells = self._made[place] = self.rows.column(place).titled(title)
+        return cells
 
     def title(self, name: str) -> str:
         """A column's header as typed."""

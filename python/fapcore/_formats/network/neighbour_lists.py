@@ -16,7 +16,7 @@ from fapcore._tables.layouts import LINKS, NEIGHBOURS, Layout
 from fapcore._tables.matcher import Matcher
 from fapcore._tables.matrix_words import MARKS, NOTHING, labels_a_matrix
 from fapcore._tables.numbers import is_number
-from fapcore._tables.split import BLANKS, find_row
+from fapcore._tables.split import BLANKS, HEAD_ROWS, find_row
 from fapcore._tables.table import Table
 from fapcore._tables.vocabulary import Fit, keyword
 
@@ -85,10 +85,10 @@ def is_wide_list(header: list[str]) -> bool:
 
 
 def are_bare_lists(grid: Grid) -> bool:
-    """Whether each row is a name and then its neighbours, which all have rows of their own."""
+    """Whether the first rows are each a name and then its neighbours, which all have rows too."""
     if len(grid) < 2 or any(is_number(word) for row in (0, 1) for word in grid.row(row)):
         return False
-    names, neighbours = grid.column(0), grid.filled(1)[2]
+    names, neighbours = grid.column(0), grid[:HEAD_ROWS].filled(1)[2]
     are_known = np.isin(neighbours.codes, names.codes)
     return bool(names.given.all() and len(neighbours) and are_known.all())
 

@@ -71,8 +71,8 @@ class Places:
 
     def distances(self, a: Array, b: Array) -> Array:
         """From each of the cells `a` to its one of `b`."""
-        steps = [axis[a] - axis[b] for axis in self.axes]
-        line = np.sqrt(sum(step * step for step in steps))
+        a, b = a.astype(np.intp), b.astype(np.intp)  # or else each look-up converts them anew
+        line = np.sqrt(sum(np.square(axis[a] - axis[b]) for axis in self.axes))
         if not self.on_sphere:
             return np.asarray(line)
         half_angle = np.arcsin(np.minimum(line / (2 * EARTH_RADIUS_KM), 1))
@@ -80,7 +80,7 @@ class Places:
 
     def are_closer(self, a: Array, b: Array, distance: float) -> Array:
         """Rounding makes 0.3 - 0.1 no closer than 0.2."""
-        return np.asarray(self.distances(a, b).round(_DECIMALS) < round(distance, _DECIMALS))
+        return np.asarray(self.distances(a, b) < round(distance, _DECIMALS) - 0.5 / 10**_DECIMALS)
 
     def shared(self) -> Array:
         """For each cell, the first one at the same place; -1 if it is alone there."""
@@ -125,7 +125,7 @@ def read_places(table: Table) -> Places | None:
 
 def _with_hemisphere(table: Table, name: str) -> Column:
     """Beside the longitude 151d12m30e, the s of 33d52m10s is south, and no sign of seconds."""
-    if name == "lat" and table["lon"].where(re.compile(r"(?i)m\s*[\d.,]+\s*[ew]$").search).any():
+    if name == "lat" and re.search(r"(?im)m *[\d.,]+ *[ew]$", "\n".join(table["lon"].distinct[1])):
         return table[name].reworded(lambda word: re.sub(r"(?i)(m\s*[\d.,]+\s*)s$", r"\1sS", word))
     return table[name]
 
