@@ -58,6 +58,7 @@ def scanned(saved):
         "Frequency (MHz),Min (dBm),Max (dBm),Limit (dBm)\n" + lines("{:.3f},-110,{},-20"),
         "Frequency,Live,Max hold\n" + lines("{:.3f},-110,{}"),
         lines("{:.3f},-110,{}"),
+        lines("{1},{0:.3f}"),
         "Frequency (MHz),Level (dBW)\n" + lines("{:.3f},{}", points=shifted(-30)),
         "Levels in dBuV\nFrequency,Level\n" + lines("{:.3f},{}", points=shifted(107)),
         "SSID,Channel,RSSI\n" + lines("net,{:.3f},{}"),

@@ -6,10 +6,13 @@ made from it when the reading ends.
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
+from traceback import walk_stack
 from typing import NamedTuple
 
 from fapcore._errors import InputError
@@ -19,7 +22,6 @@ USED, CARRIED, IGNORED = "used", "carried", "ignored"
 COLUMN, ROW, SHEET, FILE = "column", "row", "sheet", "file"
 BETWEEN_DOUBTS = "\nand "  # in a refusal, which has a line for each
 _FIRST_NOTES = ("format", "sheets", "columns", "frequencies", "unit")
-_CALLER = 8  # frames up from a warning to whoever called `read`
 _MOST_NAMED = 12  # parts in one note; the ledger has them all
 
 
@@ -82,7 +84,7 @@ class Ledger:
         if self.strict and self.doubts and not failed:
             raise InputError(BETWEEN_DOUBTS.join(f"{doubt} [--strict]" for doubt in self.doubts))
         for doubt in () if self.strict else self.doubts:
-            warnings.warn(doubt, stacklevel=_CALLER)
+            warnings.warn(doubt, stacklevel=_depth_of_caller())
 
     def reading(self) -> Reading:
         """The account as `Problem.reading` has it."""
@@ -107,6 +109,12 @@ class Ledger:
         reading.ledger, reading.doubts = entries, tuple(self.doubts)
         reading.files = frozenset(self.files)
         return reading
+
+
+def _depth_of_caller() -> int:
+    """The frames from a warning up to the user's own code."""
+    frames = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe(1)))
+    return 1 + len([*takewhile(lambda name: name.startswith(("fapcore.", "contextlib")), frames)])
 
 
 def _as_used(entry: Entry) -> str:

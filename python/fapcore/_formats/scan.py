@@ -32,6 +32,7 @@ from fapcore._tables.grid import Grid
 from fapcore._tables.measures import unit_of
 
 _UNIT_RATIOS = (1, 1e-3, 1e-6, 1e-9, 1e3, 1e6, 1e9)  # that are tried where a unit is not stated
+_HIGHEST_CHANNEL = 300  # whole numbers below this, with no unit, are seldom frequencies
 _TOUCH = 1e-6  # of a channel's width: an overlap this small is rounding
 _LEVEL_DECIMALS = 6  # of a difference in dB, to drop the noise of the subtraction
 _WEIGHT_DIGITS = 15  # of the heaviest weight with its decimals, which leaves room for their sum
@@ -155,6 +156,11 @@ def _ratio(sweeps: list[Sweep], unit: units.Unit | None, problem: Instance, grid
         )
     if (ratio := max(overlaps, key=merit)) != 1 and not stated:
         grid.source.note("assumed", f"1 in the scan is {ratio:g} in the frequencies' unit")
+        if unit and high < _HIGHEST_CHANNEL and all(f % 1 == 0 for f in problem.frequencies):
+            grid.doubt(
+                f"the scan is in {unit.name} and the frequencies look like channel numbers, so it "
+                "may not fit them; give both as channels, or both in a unit"
+            )
     return ratio
 
 

@@ -57,10 +57,10 @@ def is_scan(grid: Grid) -> bool:
     if first is None or (first and any(map(_OF_A_NOISE_TABLE.search, grid.row(first - 1)))):
         return False
     if top is None:
-        return _has_negatives(grid[first:].column(1))
+        return _has_negatives(grid[first:].column(0)) != _has_negatives(grid[first:].column(1))
     found, header = Matcher(SCAN, grid.source).matches(grid.row(top)), grid.row(top)
     stating = [*grid[:top].texts(), *(header[place] for place in found["level"][1])]
-    is_plain = any(re.search("(?i)db|rf level", text) for text in stating)
+    is_plain = any(re.search(r"(?i:db|rf level)|[(\[][mµun]?W\b", text) for text in stating)
     is_level = is_plain or any(_has_negatives(grid[first:].column(p)) for p in found["level"][1])
     return is_level and is_quantity(grid[first:][:1].column(found["frequency"][1][0]).texts()[0])
 
@@ -95,7 +95,8 @@ def _table(grid: Grid) -> Table:
     if top is None:
         rows, width = grid[first:], len(grid.row(first or 0))
         rows.expect("a frequency and a level" + "s" * (width > 2), width)
-        table = matcher.read_bare(grid, rows, "frequency", "level")
+        names = ("level", "frequency") if _has_negatives(rows.column(0)) else SCAN.required[0]
+        table = matcher.read_bare(grid, rows, *names)
         table.places["level"] += [p for p in table.spare() if _has_negatives(table.at(p))]
         return table
     if _BEFORE_A_TRAILER in map(str.lower, grid.row(top)):

@@ -139,7 +139,7 @@ def _frequencies(cells: Column) -> Verdict:
 
 def _ranges(cells: Column) -> Verdict:
     if not (spans := _spans(cells)) or any(low > high for row in spans for low, high in row):
-        return Verdict.WRONG
+        return _matching(r"\d{3} ?[-–] ?\d{3}")(cells)  # as in "G50 (470-534)"
     if not any(len(row) > 1 or row[0][0] < row[0][1] for row in spans):
         return Verdict.WRONG
     have_steps = all(parts_of(word)[2] and parts_of(word)[0][0] != "0" for word in said(cells))

@@ -168,7 +168,7 @@ _LISTED = Field(
     "transmit operating nominal available allowed usable candidate downlink dl uplink ul rf range "
     "ranges central list",
     weak=_CHANNEL,
-    last="pci|physical ?cell ?id(?:entity)?",
+    last="pci|psc|physical ?cell ?id(?:entity)?",
     captions=_OF_FREQUENCIES,
 )  # fmt: skip
 _EDGE = f"{_FREQUENCY} {_CHANNEL} band range edge limit bound tuning"

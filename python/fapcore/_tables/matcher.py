@@ -79,6 +79,8 @@ class Matcher:
         With `dashes`, a lone one is an empty cell. The columns at `details` are not looked at.
         """
         header, rows = self._header_and_rows(grid, top)
+        if self.is_header(grid.row(top)) and not self.is_header(header):
+            raise self.unknown_header(grid, top, header)  # its words were parts of longer headers
         rows, around = captions.apart(grid, top, rows, self.layout.name)
         if grid.sheet is None:
             rows.refuse(
@@ -107,9 +109,9 @@ class Matcher:
         table = Table(self.layout, rows, [""] * len(names), places, dict.fromkeys(names, Fit.OWN))
         return self._with_units(table, around)
 
-    def unknown_header(self, grid: Grid, top: int) -> FileError:
+    def unknown_header(self, grid: Grid, top: int, row: list[str] | None = None) -> FileError:
         """The error for a row that seems to be the header, but lacks a column."""
-        row = grid.row(top)
+        row = row or grid.row(top)
         found = self.matches(row)
         needed = min(self.layout.required, key=lambda names: -len(found.keys() & set(names)))
         missing = [name for name in needed if name not in found]

@@ -188,7 +188,8 @@ class Table:
         """How strongly a spare column suggests a field, and why."""
         title, name = self.title_at(place), suspect.name
         is_hinted = bool(title) and hints_at(title, suspect)
-        is_open = name not in self and not only_describes(title) and suits_unit(title, suspect)
+        is_missed = name not in self or self.verdict(name) == Verdict.UNLIKELY
+        is_open = is_missed and not only_describes(title) and suits_unit(title, suspect)
         if self.fits.get(name) == Fit.TOLD or not (is_hinted or is_open):
             return 0, ""
         verdict = self.verdict(name, place)
@@ -196,7 +197,8 @@ class Table:
             # A channel's number beside its frequency is the same thing said twice.
             fits = fit(title, suspect) or Fit.WORDS, self.fits[name]
             is_twin = verdict < Verdict.TELLING and (fits[0] >= Fit.WEAK) != (fits[1] >= Fit.WEAK)
-            is_rival = verdict >= max(self.verdict(name), Verdict.POSSIBLE) and not is_twin
+            least = max(self.verdict(name), Verdict.POSSIBLE) if is_hinted else Verdict.TELLING
+            is_rival = verdict >= least and not is_twin
             return 2 * int(verdict) * bool(is_rival), f"could also be the {name}"
         if verdict >= Verdict.TELLING:
             return verdict * (1 + is_hinted), f"holds {suspect.kind.looks}"

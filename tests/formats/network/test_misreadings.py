@@ -29,7 +29,14 @@ def doubts(problem):
 
 @pytest.mark.parametrize(
     ("header", "mark"),
-    [("Lock?", "✓"), ("Do not change", "x"), ("Keep", "Y"), ("Pinned", "TRUE"), ("Can move", "no")],
+    [
+        ("Lock?", "✓"),
+        ("Frequency locked", "yes"),
+        ("Do not change", "x"),
+        ("Keep", "Y"),
+        ("Pinned", "TRUE"),
+        ("Can move", "no"),
+    ],
 )
 def test_a_column_that_pins_links_is_obeyed(tables, header, mark):
     links = f"Name,Frequency,{header}|Lead,500.125,{mark}|BV,501,"
@@ -45,6 +52,7 @@ def test_a_column_that_pins_links_is_obeyed(tables, header, mark):
         "Band|Lead,470-494 MHz",
         "Frequency band|Lead,470000 to 494000 kHz",
         "Frequency|Lead,470-494",
+        "Low,High|Lead,470,494",
         "From (MHz),To (MHz),Step (kHz)|Lead,470,494,25",
         "Tuning range,Step (kHz)|Lead,470-494,25",
         "Tuning range (MHz)|Lead,446:494:0.025",

@@ -18,6 +18,7 @@ from fapcore._tables import kinds
 from fapcore._tables.captions import doubt_rows
 from fapcore._tables.grid import Column, Grid
 from fapcore._tables.kinds import Verdict
+from fapcore._tables.layouts import FREQUENCIES
 from fapcore._tables.matrix_words import TOTALS, margin
 from fapcore._tables.numbers import is_number
 from fapcore._tables.ranges import in_units, is_quantity, spelt_ranges, split_lists, with_steps
@@ -28,6 +29,8 @@ NAMED_BY_FREQUENCY = "each link is named for its frequency"
 _MOST_TRX = 32  # under "TRX", a larger number is a carrier's name and no count
 _WORDS_OF_A_NOTE = 3  # at least, and two more than the longest name of a full row
 _HEADING = re.compile(r".*:|[-=*_~]{2,}.*")
+_WORDY = re.compile(r"\D{4,}")  # unlike names such as BV and AP7
+_LOWEST_CARRIER = 30  # below this, numbers under "From" and "To" may well be those of sites
 _OF_A_HEMISPHERE = r"^(?:ns|ew|lat|lon|hemi)"
 _AXES = {"lat": r"lat(?:itude)?", "lon": r"lon(?:g|gitude)?|lng"}
 _HEMISPHERES = {"lat": {"n", "s", "north", "south"}, "lon": {"e", "w", "east", "west"}}
@@ -61,10 +64,10 @@ def name_rows(table: Table) -> None:
         return
     both = [*map("-".join, zip(site.texts(), link.texts(), strict=True))]
     unique = [place for place in table.spare() if table.verdict("link", place) >= Verdict.LIKELY]
-    others = [place for place in unique if _may_name(table.at(place))]
+    others = [place for place in unique if _may_name(table.at(place), "link" not in table)]
     if "site" in table and ("link" not in table or table.verdict("link", table.places["site"][0])):
         table.bind("link", table.places["site"][0], table.fits["site"])
-    elif (site.given & link.given).all() and len(set(both)) == len(both):
+    elif (site.given & link.given).all() and 0 < len(set(both)) == len(both):
         table.derive("link", link.retyped(both), *table.places["site"])
         table.rows.source.note("assumed", f"a link is named with its site, as in {both[0]!r}")
     elif others and table.layout.carries:
@@ -82,10 +85,10 @@ def name_rows(table: Table) -> None:
         )
 
 
-def _may_name(cells: Column) -> bool:
+def _may_name(cells: Column, is_needed: bool) -> bool:
     is_text = not any(map(is_quantity, kinds.said(cells)))
     is_named = not words_of(cells.title).isdisjoint({"id", "name"})
-    return is_named or (is_text and not only_describes(cells.title))
+    return is_named or (is_text and (is_needed or not only_describes(cells.title)))
 
 
 def drop_notes(table: Table) -> None:
@@ -105,6 +108,8 @@ def drop_notes(table: Table) -> None:
             f"begin it with #, or else give {table.option(name, 0)}",
         )
     doubt_rows(rows[is_note], table.layout.name)
+    if is_note.all():
+        raise rows.error("there are only notes and totals below the header; list the links")
     table.rows = rows[~is_note]
     table.derived = {name: cells[~is_note] for name, cells in table.derived.items()}
 
@@ -117,11 +122,11 @@ def _judge_lone_rows(rows: Grid, is_lone: Array, width: int) -> tuple[Array, Arr
     is_prose = words >= max(_WORDS_OF_A_NOTE, usual + 2)
     is_apart = np.diff(rows.line, prepend=rows.line[0]) > 1
     is_apart &= 2 * is_apart.sum() < len(rows) - 1  # or else all rows are spaced
-    is_capitals = first.where(lambda word: word.isupper() and word.replace(" ", "").isalpha())
+    is_capitals = first.where(lambda word: word.isupper() and _WORDY.fullmatch(word))
     is_capitals &= not is_capitals[~is_lone].any()
     lacks = sum(full.column(place).given.all() for place in range(1, width if len(full) else 0))
     is_note = first.where(_HEADING.fullmatch) | is_prose & (is_apart | (lacks > 0))
-    heads_rows = np.append(~is_lone[1:], False) & first.where(re.compile(r"\D{4,}").fullmatch)
+    heads_rows = np.append(~is_lone[1:], False) & first.where(_WORDY.fullmatch)
     is_odd = is_apart | is_capitals | heads_rows & (lacks > 1)
     stands_out = is_odd & (lacks > 0) | is_prose & (len(full) > 0)
     return is_lone & is_note, is_lone & stands_out
@@ -217,6 +222,9 @@ def _tell_channels(table: Table) -> None:
 
 def _join_pins(table: Table) -> None:
     """Links may be held by "Movable: no", or by a "Fixed frequency"."""
+    for place in table.places.get("fixed_frequency", ()) if "fixed" not in table else ():
+        if not table.verdict("fixed_frequency") and table.verdict("fixed", place):
+            table.bind("fixed", place, Fit.MAYBE)  # as under "Frequency locked"
     if "frequency" not in table and table.fits.get("fixed", Fit.OWN) >= Fit.LAST:
         table.leave("fixed")
     if "fixed" in table:
@@ -235,6 +243,12 @@ def _join_pins(table: Table) -> None:
 
 def _join_own_range(table: Table) -> None:
     """A link's own range may have its ends, or its step, in columns of their own."""
+    band = table.rows.source.ledger.band
+    for end in ("from", "to") if band and band.low >= _LOWEST_CARRIER else ():
+        for place in () if end in table else table.spare():
+            is_named = fit(table.title_at(place), FREQUENCIES.named[end]) in (Fit.OWN, Fit.WORDS)
+            if is_named and table.verdict("frequency", place) == Verdict.TELLING:
+                table.bind(end, place, Fit.MAYBE)
     if "frequencies" not in table and "from" in table and "to" in table:
         low, high = table["from"], table["to"]
         low.refuse(low.given != high.given, "the link's range has one end; give both, or neither")

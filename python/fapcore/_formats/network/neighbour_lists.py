@@ -59,9 +59,12 @@ def in_grid(grid: Grid, known: set[str]) -> Lists | None:
     top = find_row(grid, is_wide_list)
     if top is not None:
         return _side_by_side(grid[top + 1 :])
-    if len(grid.row(0)) > 2 and labels_a_matrix(grid, 0) and not are_bare_lists(grid):
+    opening = [word for row in range(min(len(grid), 2)) for word in grid.row(row)]
+    if known.issuperset(opening) or are_bare_lists(grid):  # there is no header
+        return _side_by_side(grid)
+    if len(grid.row(0)) > 2 and labels_a_matrix(grid, 0):
         return _in_matrix(grid)
-    if known.issuperset(filter(None, grid.row(0))) or are_bare_lists(grid):  # there is no header
+    if known.issuperset(grid.row(0)):  # nor here, and the second row names an unknown link
         return _side_by_side(grid)
     layout = Matcher(NEIGHBOURS, grid.source)
     top = layout.find(grid)

@@ -141,6 +141,11 @@ def _unknown(matcher: Matcher, grid: Grid) -> Table:
     rows = grid[find_row(grid, lambda row: any(is_quantity(parts_of(w)[0]) for w in row)) or 0 :]
     if layout is LINKS and top is None:
         top = find_row(grid, lambda row: "frequency" in matcher.matches(row))
+    if layout is LINKS and top is None and len(rows) == len(grid) and len(grid.row(0)) > 1:
+        if not any(map(is_quantity, grid.row(0))):
+            top = 0
+        elif len(grid.row(0)) > 2:
+            raise grid.error("there is no header; add one, such as name,latitude,longitude")
     width = int(rows.filled_width().max())
     is_bare = top is None and width <= 2 and is_quantity(parts_of(rows.row(0)[-1])[0])
     if layout is NOISE and is_bare:
