@@ -1,7 +1,6 @@
 """Builds the compiled core; everything else is declared in pyproject.toml."""
 
 import os
-import re
 import sys
 from pathlib import Path
 
@@ -41,31 +40,6 @@ extensions = [
     for name, source in {SHARED: shared, **sources}.items()
 ]
 
-# Most of Cython's C is glue: `def` functions and properties that only call into Python. Optimising
-# that fully takes much of the compiler's time, and gains nothing. `cdef` functions are never glue.
-PYTHON_FUNCTION = re.compile(
-    r"^static [^\n;]*\b__pyx_(?:pf|pw|gb|pymod_exec|getprop|setprop)_\w+\([^;{]*\{.*?^\}",
-    re.MULTILINE | re.DOTALL,
-)
-C_LOOP = re.compile(r"for \(__pyx_t_\d+ ?=|while \(1\)")
-# With O0 instead, GCC 12 also changes the code of the functions that are not marked.
-LIGHTLY = """#if defined(__GNUC__) && !defined(__clang__)
-__attribute__((optimize("Og")))
-#endif
-"""
-
-
-def optimise_glue_lightly(source: Path) -> None:
-    """Mark the Python functions in a generated file that have no C loop."""
-
-    def mark(function: re.Match[str]) -> str:
-        return function[0] if C_LOOP.search(function[0]) else LIGHTLY + function[0]
-
-    code = source.read_text("utf-8")
-    if LIGHTLY not in code and (marked := PYTHON_FUNCTION.sub(mark, code)) != code:
-        source.write_text(marked, "utf-8")
-
-
 modules = cythonize(
     extensions,
     include_path=["."],
@@ -80,8 +54,6 @@ modules = cythonize(
         "auto_pickle": False,
     },
 )
-for module in modules:
-    optimise_glue_lightly(Path(module.sources[0]))
 
 setup(
     ext_modules=modules,

@@ -5,163 +5,125 @@ A run continues from the values already saved.
 
 import argparse
 import math
-from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.instances import ROOT, ROWS, experiment_parser, is_at_hand, load, matches
+import fapcore
+from benchmarks.held_out import HELD_OUT
+from benchmarks.instances import ROOT, matches
 from benchmarks.markdown import paragraph, table
 from benchmarks.runs.outcomes import append_record, read_records
 from fapcore._api.solve import run_method
-from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.settings import Settings
-from fapcore._methods.catalogue import Method
-from fapcore._search.parts import ALL_PARTS
+from fapcore._search.methods.catalogue import Method
+from fapcore._search.strategy import Part
 
 SAVED = ROOT / "build" / "ablation.jsonl"
-# Every part is measured on all the instances of its objective: a smaller and a larger of each kind.
-INSTANCES = {
-    "interference": (
-        *("crowded-200", "sparse-4000"),
-        *("scen07", "graph11"),
-        *("GSM-246/21", "Test282/71"),
-        *("P06-5/11", "GSM2-184/39"),
-        *("Swisscom", "siemens1", "siemens2"),
-    ),
-    "span": ("GEOM80a", "GEOM120b", "DSJC250.5", "le450_15c", "P3", "P8"),
-    "order": ("scen11/order", "graph08/order"),
-}
-_WORK = 3e8  # about a second
-_SEEDS = 3
+_SECONDS, _SEEDS = 10, 6
+_RESAMPLES = 10_000
 
-
-class Removal(NamedTuple):
-    """Parts that are taken out of a method together."""
-
-    parts: tuple[str, ...]
-    method: str = "auto"
-    objective: str = "interference"
-
-
-_WEIGHTING = ("weighted anneal", "anneal reweighting", "persistent tabu", "tabu reweighting")
-REMOVALS = {
-    "anneal": Removal(("anneal",)),
-    "warm anneal": Removal(("warm anneal",)),
-    "reanneal": Removal(("reanneal",)),
-    "constraint weighting": Removal(_WEIGHTING),
-    "cell anneal": Removal(("cell anneal",)),
-    "tiles": Removal(("tiles",)),
-    "critical links": Removal(("critical links",)),
-    "freezing": Removal(("freezing",)),
-    "reversals": Removal(("reversals",)),
-    "population anneal": Removal(("population anneal",)),
-    "chase": Removal(("chase",)),
-    "swaps": Removal(("swaps",)),
-    "fusion": Removal(("fusion",)),
-    "components": Removal(("components",)),
-    "anneal regions": Removal(("anneal regions",), "dcsa"),
-    "tabu regions": Removal(("tabu regions",), "dcts"),
-    "tabu": Removal(("tabu",), "dcts"),
-    "population tabu": Removal(("population tabu",), "dcts"),
-    "threshold tabu": Removal(("threshold tabu",), "dcts"),
-    "warm threshold tabu": Removal(("warm threshold tabu",), "dcts"),
+_DENSE = "tactical-600", "dense-300", "gsm-600"
+_BANDWIDTH = "bandwidth-110", "bandwidth-130"
+# Each part meets the networks of the kinds that it is there for.
+NETWORKS: dict[Part, tuple[str, ...]] = {
+    Part.CELL_MOVE: ("gsm-1500",),
+    Part.TILE_MOVE: _DENSE,
+    Part.RESIDUE_MOVE: ("identities-1200",),
+    Part.SWAPS: ("tactical-600", "gsm-600", "duplex-400"),
+    Part.REVERSALS: _DENSE,
+    Part.COLD_STARTS: ("duplex-400", "sparse-400", "tactical-6000"),
+    Part.WARM_STARTS: ("duplex-400", "sparse-400", "tactical-6000"),
+    Part.LONG_RUN: (*_DENSE, "gsm-1500"),
+    Part.POPULATION: _DENSE,
+    Part.WEIGHTING: ("duplex-400", "sparse-400", "tactical-6000"),
+    Part.CHASE: ("sparse-400", "tactical-500"),
+    Part.REGIONS: ("duplex-400",),
+    Part.CROSSOVER: ("duplex-400", "sparse-400", "tactical-6000"),
+    Part.CLAUSE_LEARNING: _BANDWIDTH,
+    Part.HOT_SPOTS: _BANDWIDTH,
 }
 
 
 class Trial(NamedTuple):
-    """One run."""
+    """One run, on one worker."""
 
-    removal: Removal
-    instance: str
-    work: float
+    without: str  # a part, or nothing
+    network: str
+    seconds: float
     seed: int
 
     def whole(self) -> "Trial":
         """The same run with every part."""
-        return self._replace(removal=self.removal._replace(parts=()))
+        return self._replace(without="")
 
 
 Values = dict[Trial, float | None]
 
 
-@dataclass(frozen=True)
-class FixedWork(Method):
-    """Runs that do not depend on the machine or its load."""
-
-    work: float = 0
-
-    def default_work(self, compiled: CompiledProblem) -> float:
-        return self.work
-
-
-_load = cache(load)
+@cache
+def _load(network: str) -> fapcore.Problem:
+    return HELD_OUT[network]()
 
 
 def value(trial: Trial) -> float | None:
-    """The cost, span or order reached, or None without a valid plan."""
-    parts, name, objective = trial.removal
-    method = FixedWork(name, parts=ALL_PARTS - set(parts), work=trial.work)
-    result = run_method(_load(trial.instance), method, Settings(seed=trial.seed), objective)
-    if objective == "interference":
+    """The cost reached or, on open channels, the span. None without a valid plan."""
+    problem = _load(trial.network)
+    method = Method(without=frozenset([Part(trial.without)] if trial.without else []))
+    settings = Settings(seed=trial.seed, time_limit=trial.seconds, workers=1)
+    if problem.frequencies:
+        result = run_method(problem, method, settings, "interference")
         return None if result.hard_violations else result.cost
-    return getattr(result, objective) if result.clean else None
+    result = run_method(problem, method, settings, "span")
+    return result.span if result.clean else None
 
 
 def read_values(path: Path) -> Values:
     """A trial's last line stands."""
-    values = {}
-    for record in read_records(path):
-        (parts, *method), *run = record["trial"]
-        values[Trial(Removal(tuple(parts), *method), *run)] = record["value"]
-    return values
+    return {Trial(*record["trial"]): record["value"] for record in read_records(path)}
 
 
 def report(values: Values) -> str:
-    """Each part at the most work that it was measured with. Empty if none was."""
+    """Each part at the longest limit that it was measured with. Empty if none was."""
     rows = []
-    for name, removal in REMOVALS.items():
-        trials = [trial for trial in values if trial.removal == removal and trial.whole() in values]
-        if trials:
-            work = max(trial.work for trial in trials)
-            figures = _figures([trial for trial in trials if trial.work == work], values)
-            rows.append([name, f"`{removal.method}`", f"{work / 1e9:g}", *figures])
+    for part in NETWORKS:
+        if trials := [t for t in values if t.without == part and t.whole() in values]:
+            seconds = max(trial.seconds for trial in trials)
+            longest = [trial for trial in trials if trial.seconds == seconds]
+            rows.append([part, f"{seconds:g}", *_figures(longest, values)])
     if not rows:
         return ""
     heading = paragraph(
-        "By how much the result is worse without a part: the geometric mean over a fixed set of "
-        "instances, with its standard error over the seeds, and the instances that lose and gain "
-        "the most. Work is in billions of units, each billion being two to five seconds."
+        "By how much the result is worse without a part: the geometric mean over its networks and "
+        "seeds, and a 95% bootstrap interval over the seeds."
     )
-    heads = ["Without", "Method", "Work", "Runs", "Worse by", "Loses most", "Gains most"]
+    heads = ["Without", "Seconds", "Runs", "Worse by", "Interval", "By network"]
     return f"{heading}\n\n{table(heads, rows)}"
 
 
 def _figures(trials: list[Trial], values: Values) -> list[str]:
-    """A pair of runs counts only if both have a valid plan that costs something."""
-    logs = defaultdict(list)
+    """A pair of runs counts only if both have a valid plan. If either is 0, both count 1 more."""
+    logs: dict[str, list[float]] = {}
     for trial in trials:
-        if values[trial] and values[trial.whole()]:
-            logs[trial.instance].append(math.log(values[trial] / values[trial.whole()]))
+        without, whole = values[trial], values[trial.whole()]
+        if without is not None and whole is not None:
+            more = not (without and whole)
+            logs.setdefault(trial.network, []).append(math.log((without + more) / (whole + more)))
     counted = sum(map(len, logs.values()))
     runs = str(counted) if counted == len(trials) else f"{counted} of {len(trials)}"
     if not logs:
         return [runs, "", "", ""]
-    means = {instance: np.mean(ratios) for instance, ratios in logs.items()}
-    overall = _percent(np.mean(list(means.values())))
-    if min(map(len, logs.values())) > 1:
-        variance = sum(np.var(ratios, ddof=1) / len(ratios) for ratios in logs.values())
-        overall += f" ± {math.sqrt(variance) / len(logs):.1%}"
-    loser, gainer = max(means, key=means.get), min(means, key=means.get)
+    rng, means = np.random.default_rng(0), {name: np.mean(row) for name, row in logs.items()}
+    resampled = [rng.choice(row, (_RESAMPLES, len(row))).mean(axis=1) for row in logs.values()]
+    low, high = np.quantile(np.mean(resampled, axis=0), [0.025, 0.975])
     return [
         runs,
-        overall,
-        f"{loser} {_percent(means[loser])}" if means[loser] > 0 else "",
-        f"{gainer} {_percent(means[gainer])}" if means[gainer] < 0 else "",
+        _percent(np.mean(list(means.values()))),
+        f"{_percent(low)} to {_percent(high)}",
+        ", ".join(f"{name} {_percent(mean)}" for name, mean in means.items()),
     ]
 
 
@@ -171,35 +133,30 @@ def _percent(log_ratio: float) -> str:
 
 def _trials(args: argparse.Namespace) -> list[Trial]:
     """Seed by seed, so that a batch that is cut short has covered every part alike."""
-    removals = [removal for name, removal in REMOVALS.items() if matches(args.parts, name)]
-    if unknown := {part for removal in removals for part in removal.parts} - ALL_PARTS:
-        raise ValueError(f"the search has no part named {', '.join(unknown)}: mend REMOVALS")
-    names = dict.fromkeys(name for removal in removals for name in INSTANCES[removal.objective])
-    named = [name for name in names if matches(args.rows, name)]
-    at_hand = [name for name in named if name not in ROWS or is_at_hand(ROWS[name].instance)]
     without = [
-        Trial(removal, instance, args.work, seed)
+        Trial(part.value, network, args.seconds, seed)
         for seed in range(1, args.seeds + 1)
-        for removal in removals
-        for instance in INSTANCES[removal.objective]
-        if instance in at_hand
+        for part, networks in NETWORKS.items()
+        for network in networks
+        if matches(args.parts, part) and matches(args.rows, network)
     ]
     return list(dict.fromkeys(side for trial in without for side in (trial.whole(), trial)))
 
 
 def main() -> None:
-    parser = experiment_parser("ablation", __doc__)
+    parser = argparse.ArgumentParser("python -m benchmarks.ablation", description=__doc__)
     add = parser.add_argument
-    add("--parts", nargs="+", default=["*"], metavar="NAME", help="only these; * is a wildcard")
+    for option in "--parts", "--rows":
+        add(option, nargs="+", default=["*"], metavar="NAME", help="only these; * is a wildcard")
     add("--seeds", type=int, default=_SEEDS, help="how many (default %(default)s)")
-    add("--work", type=float, default=_WORK, help="of each run (default %(default)g)")
+    add("--seconds", type=float, default=_SECONDS, help="for each run (default %(default)s)")
     add("--jobs", type=int, default=1, help="runs side by side (default 1)")
     add("--again", action="store_true", help="run even what has a saved value")
     add("--outcomes", type=Path, default=SAVED, help="default build/ablation.jsonl")
     args = parser.parse_args()
     trials, values = _trials(args), read_values(args.outcomes)
     if not trials:
-        parser.error(f"there is nothing to run; the parts are {', '.join(REMOVALS)}")
+        parser.error(f"there is nothing to run; the parts are {', '.join(NETWORKS)}")
     due = [trial for trial in trials if args.again or trial not in values]
     with ProcessPoolExecutor(args.jobs) as pool:
         for trial, reached in zip(due, pool.map(value, due), strict=True):

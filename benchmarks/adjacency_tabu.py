@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 import fapcore
-from fapcore._methods.classic import tabu_limits
 from fapcore._model.evaluate import Assignment, plan_ticks
 from fapcore._model.instance import arrays_of
+from fapcore._search.methods.classic import tabu_limits
 
 
 class _Network(ctypes.Structure):

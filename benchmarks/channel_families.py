@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Callable
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 import fapcore
+from benchmarks.held_out import cell_identities, near_pairs
 from benchmarks.tracking import tracked
 from fapcore._model.families.channel_pairs import ChannelPairs
 from fapcore._model.families.modulo import Modulo
@@ -17,34 +17,13 @@ from fapcore._model.instance import arrays_of
 SECONDS = 3
 
 
-def _near_pairs(places: np.ndarray, reach: float) -> list[tuple[int, int, float]]:
-    """The pairs of places that are closer than `reach`, each with its share of that distance."""
-    shares = np.linalg.norm(places[:, None] - places, axis=2) / reach
-    return [(a, b, shares[a, b]) for a, b in np.argwhere(np.triu(shares < 1, 1)).tolist()]
-
-
-def cell_identities(sites: int = 150) -> fapcore.Problem:
-    """Three-sector sites on 504 identities: neighbours differ, and pay if equal modulo 3."""
-    rng, builder = np.random.default_rng(1), fapcore.ProblemBuilder(range(504))
-    sectors = np.exp(2j * np.pi * np.arange(3) / 3)
-    centres = (rng.random((sites, 2)) @ [1, 1j] * sites**0.5)[:, None] + 0.3 * sectors
-    for cell in range(3 * sites):
-        builder.add_link(cell)
-    for site in range(sites):
-        for a, b in combinations(range(3 * site, 3 * site + 3), 2):
-            builder.modulo(a, b, 3)
-    for a, b, share in _near_pairs(centres.reshape(-1, 1).view(float), reach=1.5):
-        builder.separate(a, b, 1, hard=True).modulo(a, b, 3, weight=round(100 * (1 - share)) + 1)
-    return builder.build()
-
-
 def television(stations: int = 300, channels: int = 20) -> fapcore.Problem:
     """Stations whose clashes vary from channel to channel, and all spare one hidden plan."""
     rng, builder = np.random.default_rng(1), fapcore.ProblemBuilder(range(channels))
     hidden = rng.integers(channels, size=stations)
     for station in range(stations):
         builder.add_link(station)
-    for a, b, share in _near_pairs(rng.random((stations, 2)) * stations**0.5, reach=3.6):
+    for a, b, share in near_pairs(rng.random((stations, 2)) * stations**0.5, reach=3.6):
         for offset, reach in (0, 1), (1, 0.5), (-1, 0.5):
             for channel in np.flatnonzero(share < reach * rng.uniform(0.8, 1, channels)).tolist():
                 if (channel, channel + offset) != (hidden[a], hidden[b]):
@@ -59,7 +38,7 @@ def noisy_band(links: int = 200, channels: int = 60) -> fapcore.Problem:
         builder.add_link(link)
         for channel, price in enumerate(rng.integers(100, size=channels).tolist()):
             builder.noise([channel], price, link)
-    for a, b, _ in _near_pairs(rng.random((links, 2)) * links**0.5, reach=3):
+    for a, b, _ in near_pairs(rng.random((links, 2)) * links**0.5, reach=3):
         builder.separate(a, b, 2, hard=True)
     return builder.build()
 

@@ -6,7 +6,7 @@ import fapcore
 from benchmarks.instances import experiment_parser
 from benchmarks.markdown import table
 from benchmarks.thesis import scenarios
-from fapcore._basic.params import PLACEMENTS
+from fapcore._search.methods.params import PLACEMENTS
 
 _SEEDS = (1, 2, 3)
 

@@ -10,8 +10,8 @@ from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import ENDLESS
 from fapcore._kernels.served.first_fit import FirstFit
 from fapcore._kernels.served.partial import PartialPlan
-from fapcore._served.counted import counted
-from fapcore._served.stakes import find_stakes
+from fapcore._search.served.counted import counted
+from fapcore._search.served.stakes import find_stakes
 
 SECONDS = 3
 _TOO_FEW_CHANNELS = {

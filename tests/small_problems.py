@@ -9,7 +9,14 @@ import numpy as np
 
 import fapcore
 from fapcore._compile.compiled import CompiledProblem
-from fapcore._control.budget import ENDLESS
+from fapcore._control.budget import ENDLESS, Budget
+from fapcore._control.horizon import Horizon
+from fapcore._control.run import Run
+from fapcore._control.settings import Settings
+from fapcore._search.interference import LeastCost
+from fapcore._search.local_search import LocalSearch
+from fapcore._search.loop import Worker
+from fapcore._search.strategy import Strategy
 
 
 @dataclass
@@ -74,6 +81,18 @@ def random_case(seed, links=5, frequencies=5, rules=9, kinds=KINDS, heavy=1, wid
             used.add(key)
             listed += _add(builder, kind, (a, b, c), d, w, rng.choice(domains[a]), rng, unit)
     return Case(builder.build(), domains, listed, unit)
+
+
+def add_every_kind(builder, domains, rng):
+    """One row of each kind among the links that `domains` lists. Returns them as `rules`."""
+    rules = []
+    for kind in (*KINDS, *FAMILY_KINDS):
+        links, d, w = rng.sample(range(len(domains)), 3), rng.randint(1, 3), rng.randint(1, 9)
+        if kind in FAMILY_KINDS:
+            rules += _FAMILIES[kind](builder, domains, d, w, rng, 1)
+        else:
+            rules += _add(builder, kind, links, d, w, rng.choice(domains[links[0]]), rng, 1)
+    return rules
 
 
 def _scaled(numbers, unit):
@@ -198,6 +217,24 @@ def state_on(compiled, values, seed=0):
     state.assign(compiled.everything, np.array(values, np.int32))
     state.commit()
     return state
+
+
+def is_exact(compiled, state):
+    """Whether a state's cost and rows are those of a fresh one on its plan."""
+    fresh, everything = state_on(compiled, state.values), compiled.everything
+    return state.cost == fresh.cost and (state.costs(everything) == fresh.costs(everything)).all()
+
+
+def budget_for(problem, **settings):
+    run = Run(problem, Settings(**settings), "auto", "interference")
+    return Budget.of(run, CompiledProblem(problem))
+
+
+def local_search(problem, seed=1, strategy=None, **settings):
+    """One worker's search on a random plan, and its budget."""
+    budget, rng = budget_for(problem, seed=seed, **settings), np.random.default_rng(seed)
+    worker = Worker(LeastCost, strategy or Strategy(), rng, Horizon.of(budget, 1))
+    return LocalSearch(worker, random_values(budget.compiled, rng), budget), budget
 
 
 def advance(kernel, iterations=ENDLESS):

@@ -89,6 +89,7 @@ class Solution:
     problem: Instance = field(repr=False)
     upper_bound: float | None = field(default=None, kw_only=True)
     proof: str | None = field(default=None, kw_only=True)
+    moves: dict[str, int] = field(default_factory=dict, kw_only=True, repr=False)
 
     @property
     def served(self) -> float:

@@ -138,8 +138,13 @@ def search_facts(result: Solution) -> Facts:
         ("stopped", _ENDINGS.get(result.stop_reason, result.stop_reason)),
         ("time", f"{result.runtime:.2f} s, {counted(result.iterations, 'iteration')}"),
         ("method", result.method),
+        *([("moves", _moves(result.moves))] if result.moves else []),
         ("seed", str(result.seed)),
     ]
+
+
+def _moves(moves: dict[str, int]) -> str:
+    return ", ".join(f"{name} ({counted(links, 'link')})" for name, links in moves.items())
 
 
 def bound_of(result: Solution) -> tuple[str, float]:

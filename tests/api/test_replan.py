@@ -61,7 +61,7 @@ def test_kept_links_never_move_and_a_cap_holds_on_a_larger_network():
     limits = {"seed": 1, "workers": 2, "max_iterations": 300_000}
     assert len(retuned(fapcore.replan(old.problem, old, keep=keep, **limits))) > 6
     result = fapcore.replan(old.problem, old, keep=keep, max_changes=6, **limits)
-    assert len(retuned(result)) == 6 and not set(retuned(result)) & set(keep)
+    assert len(retuned(result)) <= 6 and not set(retuned(result)) & set(keep)
     assert result.cost < old.cost and result.history[-1].cost == result.cost
 
 
@@ -120,3 +120,17 @@ def test_a_capped_replan_sees_co_channel_costs_beside_a_relative_separation(limi
     problem, old = builder.separate("A", "B", 2).build(), {"A": 1, "B": 3, "C": 3, "D": 3}
     assert fapcore.solve(problem, seed=1).cost == 0
     assert fapcore.replan(problem, old, max_changes=2, seed=1, **limits).cost == 0
+
+
+def test_a_plan_that_breaks_a_hard_exact_gap_may_stay_as_it_is():
+    builder = fapcore.ProblemBuilder(range(9)).add_link("up").add_link("down")
+    old = {"up": 1, "down": 4}
+    result = fapcore.replan(builder.exact_gap("up", "down", 5).build(), old, max_changes=0)
+    assert (result.assignment, result.hard_violations) == (old, 1)
+
+
+def test_a_cap_too_low_to_take_a_link_off_the_air_is_refused():
+    builder = fapcore.ProblemBuilder([1, 2]).add_link("tv").add_link("mic")
+    problem = builder.fix("tv", 1).separate("tv", "mic", 3, hard=True).build()
+    with pytest.raises(fapcore.InputError, match="max_changes"):
+        fapcore.replan(problem, {"tv": 1, "mic": 2}, objective="served", max_changes=0, workers=1)

@@ -51,6 +51,6 @@ def test_a_plan_that_could_not_be_written_is_refused_before_the_search(run, refu
 def test_a_proof_can_be_asked_for(run, run_json):
     pytest.importorskip("pytoulbar2")
     run("new repeaters net")
-    proved = run_json("solve net --prove --seed 1 --workers 1")
+    proved = run_json("solve net --prove --method greedy --seed 1")  # auto needs no engine
     assert proved["optimal"] and proved["proof"]
     assert proved["cost"] == proved["lower_bound"] == 10

@@ -67,7 +67,8 @@ def test_a_signal_gives_130_and_the_best_plan(searching, crowded, name):
     ids=["wait", "future", "finalizer"],
 )
 def test_a_signal_at_an_awkward_moment_is_obeyed(start, crowded, prelude):
-    process = start("solve crowded.json --time-limit 20 -o plan.csv --json --workers 2", prelude)
+    options = "--method dcts --workers 2"  # whose bands make the threads wait for each other early
+    process = start(f"solve crowded.json --time-limit 20 -o plan.csv --json {options}", prelude)
     printed, complaint = process.communicate(timeout=60)
     assert (process.returncode, complaint) == (130, "fapcore: interrupted\n")
     shown = json.loads(printed)

@@ -2,28 +2,25 @@ import threading
 
 import pytest
 
-from fapcore._control.budget import ENDLESS, Budget
-from fapcore._control.run import OutOfTimeError, Run
-from fapcore._control.settings import Settings
+from fapcore._control.budget import ENDLESS
+from fapcore._control.run import OutOfTimeError
 from fapcore._control.team import cooperate
 from fapcore._control.threads import side_by_side
+from fapcore._kernels.search.link_sweeps import LinkSweeps
 from fapcore._kernels.state.kernel import GilToken
-from fapcore._search.kernels import Kernels
-from small_problems import crowded, random_state
+from small_problems import budget_for, crowded, random_state
 
 
 def started_anneal():
     compiled, state = random_state(crowded())
-    return (
-        Kernels(compiled, state)
-        .sweeps(compiled.typical, compiled.typical)
-        .start(compiled.everything)
-    )
+    sweeps = LinkSweeps(state)
+    sweeps.sweeps = ENDLESS
+    sweeps.set_temperature(compiled.typical)
+    return sweeps.start(compiled.everything)
 
 
 def budget_of(**settings):
-    compiled, _ = random_state(crowded())
-    return Budget.of(Run(compiled.problem, Settings(**settings), "auto", "interference"), compiled)
+    return budget_for(crowded(), **settings)
 
 
 def test_a_free_turn_changes_nothing_and_is_held_after_the_slice():
@@ -79,4 +76,4 @@ def test_a_worker_that_runs_out_of_time_does_not_interrupt_the_run():
 
     budget = budget_of(time_limit=9)
     assert cooperate([Late(), Late()], "the plan", budget) == ["the plan"] * 2
-    assert budget.meter.run.stop_reason is None
+    assert budget.run.stop_reason is None

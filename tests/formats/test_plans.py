@@ -113,6 +113,7 @@ def test_a_result_of_version_1_opens_whole_and_is_checked_against_the_problem():
         ({"cost": "low"}, "\"cost\" is 'low'"),
         ({"stages": [{"name": "greedy"}]}, "list of objects with name, cost"),
         ({"history": 5}, "list of objects"),
+        ({"moves": ["tile"]}, "a number of links for each name"),
         ({"assignment": [["nobody", 225]]}, "another problem"),
     ],
 )

@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 
 import fapcore
-from fapcore._kernels.tuned.fusion import Fusion
-from fapcore._kernels.tuned.repair import Repair
-from fapcore._kernels.tuned.surcharges import Surcharges
-from fapcore._kernels.tuned.sweeps import Sweeps
+from fapcore._kernels.search.conflict_tabu import ConflictTabu
+from fapcore._kernels.search.crossover import Crossover
+from fapcore._kernels.search.link_sweeps import LinkSweeps
+from fapcore._kernels.search.weights import Weights
 from small_problems import (
     KINDS,
     MIXED_KINDS,
     advance,
+    is_exact,
     random_case,
     random_state,
     random_values,
@@ -39,20 +40,20 @@ def test_the_tracked_cost_equals_the_reference_after_any_moves(seed):
         state.assign(moved, random_values(compiled, rng)[moved])
         plan = (compiled.plan(state.values) / 10**compiled.arrays.decimals).tolist()
         assert compiled.figures(state.cost, state.values) == case.score(plan)
-    assert (state.cells == state_on(compiled, state.values).cells).all()
+    assert is_exact(compiled, state)
 
 
 def weighting(compiled, state):
-    surcharges = Surcharges(state)
-    surcharges.boost, surcharges.flat, surcharges.period = 0.5, compiled.typical / 10, 7
-    sweeps, repair = Sweeps(surcharges), Repair(surcharges)
+    weights = Weights(state)
+    weights.set_rule(0.5, compiled.typical / 10, 7)
+    sweeps, tabu = LinkSweeps(state, weights), ConflictTabu(weights)
     sweeps.hot, sweeps.cold, sweeps.sweeps, sweeps.swaps = compiled.typical, 1, 400, 2
-    repair.limit, repair.tenure, repair.candidates = 1000, 4, 5
-    return sweeps, repair
+    tabu.limit, tabu.tenure, tabu.candidates = 1000, 4, 5
+    return sweeps, tabu
 
 
 @pytest.mark.parametrize("seed", range(16, 40))
-def test_surcharges_are_never_part_of_the_cost_and_leave_no_trace(seed):
+def test_raised_weights_are_never_part_of_the_cost_and_leave_no_trace(seed):
     compiled, state = random_state(case_of(seed).problem, seed)
     for search in weighting(compiled, state):
         search.start(compiled.everything)
@@ -60,11 +61,11 @@ def test_surcharges_are_never_part_of_the_cost_and_leave_no_trace(seed):
             advance(search, 60)
             assert state.cost == state_on(compiled, state.values).cost
         search.stop()
-        assert (state.cells == state_on(compiled, state.values).cells).all()
+        assert is_exact(compiled, state)
 
 
 @pytest.mark.parametrize("family", ["modulo", "channel pair"])
-def test_a_constraint_that_stays_broken_takes_a_surcharge(family):
+def test_a_constraint_that_stays_broken_gains_weight(family):
     builder = fapcore.ProblemBuilder().add_link("a", [2]).add_link("b", [4])
     if family == "modulo":
         builder.modulo("a", "b", 2)
@@ -76,9 +77,9 @@ def test_a_constraint_that_stays_broken_takes_a_surcharge(family):
 
 
 @pytest.mark.parametrize("seed", range(20, 36))
-def test_a_fusion_is_no_worse_than_either_plan(seed):
+def test_a_crossover_is_no_worse_than_either_plan(seed):
     compiled, state = random_state(case_of(seed).problem, seed)
     other = state_on(compiled, random_values(compiled, np.random.default_rng(seed + 99)))
     least = min(state.cost, other.cost)
-    Fusion(state).take(other.values)
+    Crossover(state).take(other.values)
     assert state.cost == state_on(compiled, state.values).cost <= least

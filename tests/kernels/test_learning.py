@@ -5,8 +5,8 @@ import pytest
 
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._kernels.learning.search import Learning
-from fapcore._kernels.tuned.sequencing import Sequencing
-from fapcore._spectrum.system import System
+from fapcore._kernels.search.sequencing import Sequencing
+from fapcore._search.spectrum.questions import System
 from small_problems import advance, crowded
 
 NO_LEADS = np.zeros(0, np.int32)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from fapcore._compile.compiled import CompiledProblem
-from fapcore._kernels.products.visits import Visits
+from fapcore._kernels.search.link_sweeps import LinkSweeps
 from product_problems import duplex_case, product_case
-from small_problems import advance, random_state, random_values, state_on
+from small_problems import advance, is_exact, random_state, random_values
 
 
 @pytest.fixture(params=["auto", "baseline"], autouse=True)
@@ -35,11 +35,11 @@ def test_cost_and_table_stay_exact_under_products(seed):
         shuffle(compiled, state, rng)
         plan = compiled.plan(state.values).tolist()
         assert compiled.figures(state.cost, state.values) == case.score(plan)
-    assert (state.cells == state_on(compiled, state.values).cells).all()
+    assert is_exact(compiled, state)
 
 
 def test_both_cell_widths_are_exercised():
-    widths = {random_state(case_of(seed).problem)[1].cells.itemsize for seed in range(12)}
+    widths = {random_state(case_of(seed).problem)[0].base.itemsize for seed in range(12)}
     assert widths == {4, 8}
 
 
@@ -49,24 +49,23 @@ def lattice_case(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_shared_prices_equal_the_table_after_any_moves_and_visits(seed):
+def test_shared_prices_give_every_move_its_true_cost(seed):
     case, rng = lattice_case(seed), np.random.default_rng(seed)
-    compiled = CompiledProblem(case.problem)
-    state, shared = compiled.new_shared_state(rng)
-    visits = Visits(state, shared)
-    visits.temperature, visits.unit, visits.roaming, visits.outward = 1, 32, 0.5, 2
-    state.assign(compiled.everything, random_values(compiled, rng))
-    for _ in range(6):
+    compiled, state = random_state(case.problem, seed)
+    sweeps = LinkSweeps(state)
+    sweeps.sweeps, sweeps.outward = 99, 2
+    sweeps.set_temperature(compiled.typical)
+    for _ in range(4):
         shuffle(compiled, state, rng)
-        advance(visits.start(compiled.everything), 20)
+        advance(sweeps.start(compiled.everything), 20)
         plan = compiled.plan(state.values).tolist()
         assert compiled.figures(state.cost, state.values) == case.score(plan)
-    table = state_on(compiled, state.values)
-    assert (visits.payments(compiled.everything) == table.payments()).all()
-    lifted, nothing = compiled.everything[::2].copy(), np.full(compiled.size, -1, np.int32)
-    for either in state, table:
-        either.assign(lifted, nothing)
-    assert (visits.payments(lifted) == table.cells[lifted].min(axis=1)).all()
+    for var, row in enumerate(state.costs(compiled.everything)):
+        for value in rng.permutation(np.flatnonzero(compiled.variables.allowed[var]))[:5]:
+            moved = state.values
+            moved[var] = value
+            change = int(row[value]) - int(row[state.values[var]])
+            assert state.cost + change == compiled.total_of(moved)
 
 
 def test_links_off_the_lattice_are_exercised():

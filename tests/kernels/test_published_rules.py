@@ -10,9 +10,8 @@ from fapcore._control.budget import ENDLESS
 from fapcore._kernels.published.annealing import Annealing
 from fapcore._kernels.published.descent import SteepestDescent
 from fapcore._kernels.published.tabu import TabuSearch
-from fapcore._kernels.tuned.surcharges import Surcharges
-from fapcore._kernels.tuned.sweeps import Sweeps
-from fapcore._methods.classic import tabu_limits
+from fapcore._kernels.search.link_sweeps import LinkSweeps
+from fapcore._search.methods.classic import tabu_limits
 from small_problems import advance, random_case, random_state, state_on
 
 PLAIN = ("shortfall", "count")
@@ -77,7 +76,7 @@ def test_annealing_accepts_a_rise_with_probability_exp_minus_delta_over_t(rise, 
 def test_the_tuned_annealing_visits_plans_in_boltzmann_proportions():
     problem = fapcore.Problem.from_constraints([(0, 1, 2), (1, 2, 2), (0, 2, 1)], [1, 2, 3])
     compiled, state = random_state(problem)
-    sweeps, seen, temperature = Sweeps(Surcharges(state)), Counter(), 1 / float(compiled.cost_unit)
+    sweeps, seen, temperature = LinkSweeps(state), Counter(), 1 / float(compiled.cost_unit)
     sweeps.hot = sweeps.cold = temperature
     sweeps.sweeps = ENDLESS
     sweeps.start(compiled.everything)

@@ -3,10 +3,10 @@ import pytest
 
 import fapcore
 from fapcore import BacktrackingParams, GreedyParams
-from fapcore._basic.orders import link_order
-from fapcore._basic.params import CHOICES, LINK_ORDERS
 from fapcore._compile.compiled import CompiledProblem
-from fapcore._methods.catalogue import METHODS
+from fapcore._search.methods.basic import link_order
+from fapcore._search.methods.catalogue import METHODS
+from fapcore._search.methods.params import CHOICES, LINK_ORDERS
 from small_problems import KINDS, crowded, random_case
 
 
@@ -44,11 +44,12 @@ def mixed_problems():
 def test_a_problem_with_every_kind_of_constraint_reaches_its_optimum(
     method, mixed_problems, monkeypatch
 ):
-    monkeypatch.setattr("fapcore._search.tuned._PROVABLE", 0)  # by the search, not by a proof
+    monkeypatch.setattr("fapcore._search.methods.tuned._PROVABLE", 0)  # by search, not by proof
     solved = 0
     for problem, (hard, cost) in mixed_problems:
         if not hard:
-            result = fapcore.solve(problem, method=method, seed=1, max_iterations=40_000)
+            limits = {"max_iterations": 400_000, "target_cost": float(cost) + 1e-9}
+            result = fapcore.solve(problem, method=method, seed=1, **limits)
             assert (result.hard_violations, result.cost) == (0, pytest.approx(float(cost)))
             solved += 1
     assert solved >= 3

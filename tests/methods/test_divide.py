@@ -9,11 +9,13 @@ from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import Budget
 from fapcore._control.run import Run
 from fapcore._control.settings import Settings
-from fapcore._methods.bands import rebalance, split_spectrum
-from fapcore._methods.classic import ClassicAnnealing, ClassicTabu
-from fapcore._methods.divide import assign_frequencies, improve_bands, place_links
-from fapcore._search.parts import ANNEALING_PARTS, TABU_PARTS
-from fapcore._search.tuned import Tuned
+from fapcore._control.team import cooperate
+from fapcore._search.loop import Crew
+from fapcore._search.methods.bands import rebalance, split_spectrum
+from fapcore._search.methods.classic import ClassicAnnealing, ClassicTabu
+from fapcore._search.methods.divide import assign_frequencies, improve_bands, place_links
+from fapcore._search.methods.tuned import Tuned
+from fapcore._search.strategy import Strategy
 from small_problems import crowded, random_case, random_state
 
 STAGES = [
@@ -29,8 +31,8 @@ STAGES = [
 SEARCHES = [
     ClassicAnnealing(AnnealingParams(initial_temperature=20, cooling=0.8)),
     ClassicTabu(TabuParams(iterations=400)),
-    Tuned(ANNEALING_PARTS),
-    Tuned(TABU_PARTS),
+    Tuned(Crew(Strategy(has_tabu=False), cooperate, workers=1)),
+    Tuned(Crew(Strategy(anneals=False), cooperate, workers=1)),
 ]
 
 

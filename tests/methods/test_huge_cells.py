@@ -137,3 +137,28 @@ def test_a_saved_cell_that_overlaps_another_or_has_too_many_links_is_refused(tmp
     path.write_text(path.read_text().replace('"A#1", 500, "A#1", 500', row))
     with pytest.raises(fapcore.InputError, match=cause):
         fapcore.read(path)
+
+
+BESIDE_A_HUGE_CELL = {
+    "modulo": lambda builder: builder.modulo("a", "b", 3),
+    "channel pair": lambda builder: builder.channel_pair("a", 1, "b", 1),
+    "product rule": lambda builder: builder.product_rule("2tx3", 1, ["a", "b", "c"]),
+    "noise on a carrier": lambda builder: builder.noise([3], 1000, "big#2"),
+    "unequal noise": lambda builder: builder.noise([1], 1000, "a").noise(range(2, 4201), 1, "a"),
+}
+
+
+@pytest.mark.parametrize("family", BESIDE_A_HUGE_CELL)
+def test_every_family_is_heeded_beside_a_huge_cell(family):
+    builder = fapcore.ProblemBuilder(range(1, 4201)).add_cell("big", 2000, separation=2)
+    problem = BESIDE_A_HUGE_CELL[family](builder.add_link("a").add_link("b").add_link("c")).build()
+    least = int(family == "unequal noise")
+    result = fapcore.solve(problem, time_limit=4, target_cost=least, seed=1, workers=1)
+    assert (result.hard_violations, result.cost) == (0, least)
+
+
+def test_a_partial_initial_plan_is_completed_under_served():
+    builder = fapcore.ProblemBuilder(range(1, 3001)).add_cell("big", 2000, separation=2)
+    problem = builder.add_link("a").build()
+    result = fapcore.solve(problem, objective="served", initial={"a": 1}, time_limit=5, seed=1)
+    assert result.served == 1501

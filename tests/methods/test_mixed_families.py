@@ -32,8 +32,8 @@ def solvable(count, links, frequencies, rules, kinds=MIXED_KINDS, clean=False):
 @pytest.fixture(params=[True, False], ids=["with proofs", "search alone"])
 def proofs(request, monkeypatch):
     if not request.param:
-        monkeypatch.setattr("fapcore._search.tuned._PROVABLE", 0)
-        monkeypatch.setattr("fapcore._spectrum.fitting.PROVABLE", 0)
+        monkeypatch.setattr("fapcore._search.methods.tuned._PROVABLE", 0)
+        monkeypatch.setattr("fapcore._search.spectrum.least._PROVABLE", 0)
 
 
 @pytest.mark.parametrize("method", TUNED)

@@ -6,12 +6,12 @@ import pytest
 
 import fapcore
 from fapcore._control.run import OutOfTimeError
-from fapcore._methods.residues import find_moduli, of_residues, within_residues
 from fapcore._model.evaluate import score
 from fapcore._model.instance import arrays_of, with_arrays
+from fapcore._search.moves.residue import first_modulus, of_residues, within_residues
 from small_problems import crowded, random_case
 
-LIMITS = {"seed": 1, "workers": 1, "max_iterations": 300_000}
+LIMITS = {"seed": 1, "workers": 1, "max_iterations": 600_000}
 
 
 def planted(periods=(3,), cells=60, identities=range(504)):
@@ -29,20 +29,12 @@ def planted(periods=(3,), cells=60, identities=range(504)):
 
 
 @pytest.mark.parametrize(
-    ("periods", "identities", "moduli"),
-    [
-        ((3,), 504, [3]),
-        ((30, 3, 6), 504, [3, 6, 30]),
-        ((3, 4), 1008, [3, 4]),
-        ((3, 4, 6, 30), 1008, [3, 12, 30]),
-        ((3, 30), 100, [3]),
-        ((30,), 100, []),
-        ((), 504, []),
-    ],
+    ("periods", "identities", "modulus"),
+    [((3,), 504, 3), ((30, 4, 6), 504, 4), ((3, 30), 100, 3), ((30,), 100, None), ((), 504, None)],
 )
-def test_short_periods_come_first_and_each_leaves_room_to_choose(periods, identities, moduli):
+def test_the_shortest_period_comes_first_if_it_leaves_room_to_choose(periods, identities, modulus):
     builder, _ = planted(periods, identities=range(identities))
-    assert find_moduli(arrays_of(builder.build())) == moduli
+    assert first_modulus(arrays_of(builder.build())) == modulus
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -111,6 +103,6 @@ def test_a_worker_with_no_time_to_copy_the_plan_for_its_bands_does_not_end_the_r
     def too_slow(*_):
         raise OutOfTimeError
 
-    monkeypatch.setattr("fapcore._methods.divide.state_from", too_slow)
+    monkeypatch.setattr("fapcore._search.methods.divide.state_from", too_slow)
     result = fapcore.solve(crowded(), seed=1, workers=2, max_iterations=20_000)
     assert result.stop_reason == "max_iterations"

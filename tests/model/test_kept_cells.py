@@ -9,11 +9,11 @@ import pytest
 
 import fapcore
 from fapcore._bounds.lower import THOROUGH, find_bounds
-from fapcore._cells.layout import find_layout
-from fapcore._compile.compiled import CompiledProblem
+from fapcore._compile.compiled import CompiledProblem, whole_network
 from fapcore._model.instance import arrays_of, with_arrays
 from fapcore._report.findings import Findings
 from fapcore._report.ranking import Ranking
+from fapcore._search.moves.cell_finding import find_cells
 
 CHANNELS = [0.5 * k for k in (*range(12), 64, 65, 131)]  # some alike modulo 64
 
@@ -87,7 +87,7 @@ def test_cells_compile_to_the_same_terms_as_their_expansion(seed):
     ours, theirs = CompiledProblem(kept), CompiledProblem(expanded(kept))
     for figure in "hard_weight", "heaviest_row", "typical", "rigid", "sweep_work", "num_terms":
         assert getattr(ours, figure) == getattr(theirs, figure), figure
-    assert all(map(np.array_equal, ours.terms, theirs.terms))
+    assert sorted(zip(*ours.terms(), strict=True)) == sorted(zip(*theirs.terms(), strict=True))
 
 
 def test_a_search_gives_the_same_plan_and_violations_from_cells_as_from_their_expansion():
@@ -101,9 +101,8 @@ def test_a_search_gives_the_same_plan_and_violations_from_cells_as_from_their_ex
 
 def test_the_arcs_of_cells_are_laid_only_for_a_state_that_needs_them():
     compiled, rng = CompiledProblem(both_forms(0, exact_gaps=False)[0]), np.random.default_rng(0)
-    compiled.new_idle_state(rng)
     assert compiled.sweep_work
-    assert not {"terms", "network"} & vars(compiled).keys()
+    assert not compiled.has_derived(whole_network)
     assert compiled.new_state(rng).net.sweep_work == compiled.sweep_work
 
 
@@ -116,14 +115,14 @@ def test_carriers_that_are_not_interchangeable_are_laid_out_as_cells_of_their_ow
     builder = fapcore.ProblemBuilder(range(30))
     for name in "whole", "lead", "noisy", "odd":
         builder.add_cell(name, 4, separation=2)
-    builder.add_cell("loose", 3).add_link("far")
-    for weight, name in enumerate(["whole", "lead", "noisy", "odd", "loose"], 1):
+    builder.add_link("far")
+    for weight, name in enumerate(["whole", "lead", "noisy", "odd"], 1):
         builder.interference(name, "far", weight)
     builder.interference("noisy", "noisy", 0, 1).separate("lead#2", "far", 3, hard=True)
     kept = builder.separate("odd#1", "odd#2", 5, hard=True).build()
-    ours, theirs = (find_layout(arrays_of(problem)) for problem in (kept, expanded(kept)))
-    assert sorted(ours.demand) == sorted(theirs.demand) == [*[1] * 13, 3, 4]
-    assert ours.links.tolist() == theirs.links.tolist()
+    ours, theirs = (find_cells(CompiledProblem(problem), 1) for problem in (kept, expanded(kept)))
+    assert list(ours.demand) == list(theirs.demand) == [4, 3, 1, 4, 2, 2, 1]
+    assert ours.variables.tolist() == theirs.variables.tolist()
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,4 +1,4 @@
-"""Annealing whole cells."""
+"""The cell move."""
 
 import math
 import pickle
@@ -11,15 +11,15 @@ import numpy as np
 import pytest
 
 import fapcore
-from fapcore._cells.annealer import CellAnnealer
-from fapcore._cells.blocks import lay_blocks
-from fapcore._cells.layout import find_layout
 from fapcore._compile.compiled import CompiledProblem
-from fapcore._kernels.cells.priced import PricedPlan
-from fapcore._kernels.cells.sweeps import CellSweeps
+from fapcore._kernels.search.cell_sweeps import CellSweeps
+from fapcore._kernels.search.cell_table import CellTable
 from fapcore._model.evaluate import score
-from fapcore._model.instance import arrays_of
-from small_problems import advance
+from fapcore._search.moves.cell_finding import find_cells
+from fapcore._search.moves.cell_layout import lay_cells
+from fapcore._search.population import Population
+from fapcore._search.strategy import Rule
+from small_problems import advance, random_values
 
 
 def cellular(seed, cells=20, demand=(1, 4), channels=24, neighbours=4, leads=True):
@@ -45,18 +45,27 @@ def crowded():
 
 @pytest.fixture
 def without_race(monkeypatch):
-    """As on a large network."""
-    monkeypatch.setattr("fapcore._search.tuned._MANY_PAIRS", 0)
+    """As on a large network, where the link move stays out."""
+    for module in "interference", "methods.tuned":
+        monkeypatch.setattr(f"fapcore._search.{module}.MANY_TERMS", 0)
+
+
+def layout_of(problem):
+    compiled = CompiledProblem(problem)
+    step = int(np.gcd.reduce(compiled.spectrum))
+    return compiled, lay_cells(compiled, find_cells(compiled, step), compiled.spectrum // step)
 
 
 def started(problem, temperature, hard_price, unit=1, seed=0, vector=True):
-    arrays = arrays_of(problem)
-    blocks = lay_blocks(find_layout(arrays), arrays.spectrum)
-    state = CompiledProblem(problem).new_idle_state(np.random.default_rng(seed))
-    sweeps = CellSweeps(state, PricedPlan(blocks, vector))
-    prices = np.where(np.isinf(blocks.weight), np.float32(hard_price), blocks.weight)
-    sweeps.priced.load(blocks.lowest, prices, unit)
-    sweeps.temperature = temperature
+    """The arguments count in the problem's least cost. Links outside the cells are held."""
+    (compiled, blocks), rng = layout_of(problem), np.random.default_rng(seed)
+    scale = float(1 / (compiled.cost_unit * 10**compiled.arrays.scale.cost_decimals))
+    state, held = compiled.new_state(rng, blocks.held), np.delete(compiled.everything, blocks.scope)
+    state.assign(held, random_values(compiled, rng)[held])
+    sweeps = CellSweeps(state, CellTable(blocks, vector))
+    prices = np.where(np.isinf(blocks.weight), np.float32(hard_price * scale), blocks.weight)
+    sweeps.priced.load(blocks.lowest, prices, blocks.own_costs(state), unit * scale)
+    sweeps.temperature = temperature * scale
     return blocks, sweeps
 
 
@@ -76,7 +85,8 @@ def test_the_table_holds_the_true_cost_of_a_plan_that_breaks_nothing_hard(seed):
     blocks, sweeps = started(problem, 300, hard_price=2000, seed=seed)
     for sweeps.temperature in 300, 100, 30:
         advance(sweeps, 30 * blocks.visits)
-    true = score(problem, blocks.as_ticks(sweeps.priced.plan))
+    compiled = CompiledProblem(problem)
+    true = score(problem, compiled.plan(blocks.as_values(sweeps.priced.plan, compiled.base)))
     assert true.hard_violations == 0 and true.cost > 0
     assert sweeps.priced.payments.sum() / 2 == pytest.approx(10 * true.cost)
 
@@ -118,7 +128,8 @@ def test_the_largest_cells_keep_their_gap_and_domain_at_any_temperature(temperat
 def test_a_cell_is_drawn_from_the_boltzmann_law():
     builder = fapcore.ProblemBuilder(range(7)).add_cell("c", 3, separation=2)
     builder.add_link("x", [2]).add_link("y", [4]).interference("c", "x", 2, 1)
-    problem = builder.separate("c", "y", 1, hard=True).build()
+    builder.add_link("u").add_link("v").interference("u", "v", 1)  # for there to be tiles
+    problem = builder.separate("c", "y", 1, weight=2).build()
     blocks, sweeps = started(problem, 2, hard_price=2, unit=1 / 64)
     seen, draws = Counter(), 6000
     for _ in range(draws):
@@ -132,6 +143,26 @@ def test_a_cell_is_drawn_from_the_boltzmann_law():
     total = sum(map(weight, placings))
     assert seen.keys() == set(placings)
     assert all(abs(seen[c] / draws - weight(c) / total) < 0.02 for c in placings)
+
+
+def test_under_the_tabu_rule_a_cell_never_goes_straight_back_to_a_channel():
+    returns = Counter()
+    for rule in Rule.METROPOLIS, Rule.TABU:
+        blocks, sweeps = started(cellular(3, leads=False), 100, hard_price=200)
+        sweeps.rule, seen = rule, []
+        for _ in range(20):
+            advance(sweeps, blocks.visits)
+            seen.append(
+                {
+                    (cell, f)
+                    for cell, row in enumerate(sweeps.priced.plan)
+                    for f in row[: blocks.demand[cell]]
+                }
+            )
+        returns[rule] = sum(
+            len((a - b) & c) for a, b, c in zip(seen, seen[1:], seen[2:], strict=False)
+        )
+    assert returns[Rule.TABU] == 0 < returns[Rule.METROPOLIS]
 
 
 def test_neighbours_that_draw_together_do_not_fall_into_one_hole():
@@ -148,33 +179,37 @@ def test_neighbours_that_draw_together_do_not_fall_into_one_hole():
 
 
 def test_a_price_settles_where_its_constraint_is_broken_for_the_share_asked():
-    builder = fapcore.ProblemBuilder(range(2)).add_link("a").add_link("x", [0]).add_link("y", [1])
+    builder = (
+        fapcore.ProblemBuilder(range(2)).add_link("a").add_link("x", [0, 4]).add_link("y", [1, 4])
+    )
+    builder.noise([4], 9, "x").noise([4], 9, "y")
     problem = builder.interference("a", "x", 3).separate("a", "y", 1, hard=True).build()
     blocks, sweeps = started(problem, 1, hard_price=1, unit=1 / 64)
-    sweeps.period, sweeps.floor, sweeps.rise, sweeps.hard_share = 1, 0.1, 0.005, 0.2
+    one = sweeps.temperature
+    sweeps.period, sweeps.floor, sweeps.rise, sweeps.hard_share = 1, 0.1 * one, 0.005, 0.2
     advance(sweeps, 5000 * blocks.visits)
-    assert sweeps.priced.prices == pytest.approx([3 + math.log(0.8 / 0.2), 3], abs=0.4)
+    assert sweeps.priced.prices / one == pytest.approx([3 + math.log(0.8 / 0.2), 3], abs=0.4)
 
 
 def test_carriers_that_differ_in_their_constraints_are_cells_of_their_own():
     builder = fapcore.ProblemBuilder(range(9)).add_cell("c", 3, separation=2).add_link("x")
     problem = builder.interference("c", "x", 1).interference("c#2", "x", 1).build()
-    assert sorted(find_layout(arrays_of(problem)).demand) == [1, 1, 2]
+    assert sorted(find_cells(CompiledProblem(problem), 1).demand) == [1, 1, 2]
 
 
-def test_a_cell_with_no_room_for_its_carriers_is_left_to_the_general_search():
-    builder = fapcore.ProblemBuilder(range(4)).add_cell("c", 3, separation=2).add_link("x")
-    arrays = arrays_of(builder.interference("c", "x", 1).build())
-    assert lay_blocks(find_layout(arrays), arrays.spectrum) is None
+def test_a_cell_with_no_room_for_its_carriers_is_held():
+    builder = fapcore.ProblemBuilder(range(4)).add_cell("c", 3, separation=2)
+    builder.add_link("x").add_link("y").interference("x", "y", 2).interference("c", "x", 1)
+    assert sorted(layout_of(builder.build())[1].scope) == [3, 4]
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_network_of_cells_is_annealed_whole_and_repeatably(workers, without_race):
     problem, limits = crowded(), {"seed": 1, "workers": workers, "max_iterations": 20_000}
     result = fapcore.solve(problem, **limits)
-    assert [stage.name for stage in result.stages] == ["cell anneal"]
+    assert result.moves == {"cell": len(problem.links)}
     assert result.assignment == fapcore.solve(problem, **limits).assignment
-    by_single_links = fapcore.solve(problem, method="ts", **limits)
+    by_single_links = fapcore.solve(problem, method="ts", preset="classic", **limits)
     assert result.hard_violations == 0 and result.cost < by_single_links.cost
 
 
@@ -191,44 +226,25 @@ def test_a_given_plan_is_improved_on(without_race):
     assert fapcore.solve(problem, seed=2, max_iterations=20_000, initial=first).cost < first.cost
 
 
-def test_a_network_that_may_come_clean_goes_on_to_the_general_search(without_race):
+def test_the_link_move_joins_in_where_a_network_may_come_clean(without_race):
     problem = cellular(1, cells=70, demand=(3, 3), channels=24, neighbours=3, leads=False)
     result = fapcore.solve(problem, seed=1, max_iterations=20_000)
-    assert result.cost == 0 or "global phase" in [stage.name for stage in result.stages]
+    assert result.cost == 0 or "link" in result.moves
     assert result.hard_violations == 0
 
 
-@pytest.mark.parametrize("cells_win", [False, True])
-def test_the_winner_of_the_race_gets_the_rest_of_the_run(monkeypatch, cells_win):
-    lengths, advance_once = [], CellAnnealer.advance
+def test_a_cooling_goes_on_from_round_to_round_in_other_processes(monkeypatch, without_race):
+    left, take_turn = [], Population.take_turn
 
-    def counted(self, plans, budget):
-        lengths.append(self.horizon.limits.iterations)
-        return advance_once(self, plans, budget)
+    def take_turn_and_travel(self, move, budget):
+        take_turn(self, move, budget)
+        left.append(pickle.loads(pickle.dumps(self)).turns_left)
 
-    monkeypatch.setattr(CellAnnealer, "advance", counted)
-    problem, limits = crowded(), {"seed": 1, "workers": 1, "max_iterations": 20_000}
-    if not cells_win:  # the general search starts from a plan that no short anneal beats
-        limits["initial"] = fapcore.solve(problem, **limits | {"max_iterations": 100_000})
-        lengths.clear()
-    fapcore.solve(problem, **limits)
-    assert (max(lengths) > 10_000) == cells_win
-
-
-def test_an_anneal_goes_on_from_round_to_round_in_other_processes(monkeypatch, without_race):
-    progress, advance_once = [], CellAnnealer.advance
-
-    def advance_and_travel(self, plans, budget):
-        found = advance_once(self, plans, budget)
-        travelled = pickle.loads(pickle.dumps(self))
-        progress.append(travelled.horizon.done)
-        return found
-
-    monkeypatch.setattr(CellAnnealer, "advance", advance_and_travel)
+    monkeypatch.setattr(Population, "take_turn", take_turn_and_travel)
     monkeypatch.setattr("fapcore._cluster.cluster.first_round", lambda compiled: 1e6)
     with ThreadPoolExecutor(2) as executor:
         result = fapcore.solve(
             crowded(), seed=1, workers=2, executor=executor, max_iterations=40_000
         )
     assert result.hard_violations == 0
-    assert min(progress) < 0.7 and 0.9 < max(progress) <= 1
+    assert left.count(47) == 2 and min(left) < 10

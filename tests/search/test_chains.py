@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import fapcore
-from fapcore._kernels.tuned.chains import Chains
-from fapcore._kernels.tuned.fusion import Fusion
-from small_problems import advance, random_case, random_state, state_on
+from fapcore._kernels.search.chains import Chains
+from fapcore._kernels.search.crossover import Crossover
+from small_problems import advance, is_exact, random_case, random_state
 
 
 def chain(links, channels, gaps=(3,), apart=(2,), weight=None):
@@ -40,10 +40,10 @@ def test_a_tree_with_no_other_pairs_is_placed_at_its_optimum(seed):
     case = random_case(seed, 5, 6, 4, kinds=("gap", "price"))
     compiled, state = random_state(case.problem, seed)
     if compiled.ties:
-        chains = Chains(Fusion(state), compiled.ties).start(compiled.ties.tied)
+        chains = Chains(Crossover(state), compiled.ties).start(compiled.ties.tied)
         advance(chains, 3000)
         chains.stop()
         loose = np.setdiff1d(compiled.everything, compiled.ties.tied)
-        state.assign(loose, state.cells[loose].argmin(axis=1).astype(np.int32))
+        state.assign(loose, state.costs(loose).argmin(axis=1).astype(np.int32))
         assert compiled.figures(state.cost, state.values) == case.optimum()
-        assert (state.cells == state_on(compiled, state.values).cells).all()
+        assert is_exact(compiled, state)

@@ -8,61 +8,61 @@ import pytest
 import fapcore
 from fapcore._cluster import cluster
 from fapcore._control import team
-from fapcore._control.budget import Budget
 from fapcore._control.horizon import Horizon
-from fapcore._control.run import Run
-from fapcore._control.settings import Settings
-from fapcore._search import local_search, searcher
-from fapcore._search.ladder import Ladder
-from fapcore._search.local_search import LocalSearch
+from fapcore._search import interference
+from fapcore._search.moves.link import LinkMove
+from fapcore._search.moves.move import Position
 from fapcore._search.population import Population
-from small_problems import crowded, random_state, state_on
+from fapcore._search.strategy import Part, Strategy
+from small_problems import crowded, is_exact, local_search
 
 
 def search_of(**settings):
-    compiled, state = random_state(crowded())
-    run = Run(compiled.problem, Settings(**settings), "auto", "interference")
-    local = LocalSearch(compiled, state, np.random.default_rng(1), compiled.everything)
-    return local, Budget.of(run, compiled)
+    local, budget = local_search(crowded(), **settings)
+    return LinkMove.of(local, budget), budget
 
 
-def take_turns(population, turns, local, budget):
+def take_turns(population, turns, move, budget):
     for _ in range(turns):
-        population.take_turn(local, budget.part(work=50_000))
+        population.take_turn(move, budget.part(work=50_000))
+
+
+def population_of(move, plans, temperatures):
+    return Population(move.name, 1e6, [Position(move.local.values)] * plans, list(temperatures))
 
 
 def test_a_longer_search_has_more_plans():
-    ladder, plan = Ladder(np.geomspace(100, 1, 60), np.ones(60), 100, 30, 2), np.zeros(3)
-    sizes = [len(Population.of(plan, ladder, length).plans) for length in (100, 4000, 1e12)]
-    assert sizes == [2, 10, 200]
+    move, budget = search_of()
+    populations = [Population.of(move, units * move.unit, budget) for units in (100, 4000, 1e12)]
+    assert [len(population.positions) for population in populations] == [2, 10, 200]
 
 
 @pytest.mark.parametrize(("cooling", "survivors"), [(1, 4), (1000, 1)])
 def test_the_steeper_the_cooling_the_fewer_plans_survive(cooling, survivors):
-    local, budget = search_of(seed=1)
-    hot = local.compiled.typical
-    population = Population([local.state.values] * 4, [hot, hot / cooling])
-    take_turns(population, 3, local, budget)
-    cheapest, population.costs[1] = population.plans[1], 0
-    take_turns(population, 1, local, budget)
-    assert len({plan.tobytes() for plan in population.plans}) == survivors
-    assert any(plan is cheapest for plan in population.plans)
+    move, budget = search_of()
+    population = population_of(move, 4, move.compiled.typical / np.array([1, cooling]))
+    take_turns(population, 3, move, budget)
+    cheapest, population.costs[1] = population.positions[1], 0
+    take_turns(population, 1, move, budget)
+    assert len({position.values.tobytes() for position in population.positions}) == survivors
+    assert any(position is cheapest for position in population.positions)
     assert population.turns_left == 4
 
 
-@pytest.mark.parametrize("by_tabu", [False, True])
-def test_a_population_goes_on_alike_after_a_journey(by_tabu):
+@pytest.mark.parametrize("anneals", [False, True])
+def test_a_population_goes_on_alike_after_a_journey(anneals):
     ends = []
     for journey in lambda population: population, lambda p: pickle.loads(pickle.dumps(p)):
-        local, budget = search_of(seed=1)
-        start, heats = local.state.cost, local.compiled.typical / np.arange(2, 20, 4)
-        population = Population([local.state.values] * 3, heats.tolist(), by_tabu)
-        take_turns(population, 7, local, budget)
+        move, budget = search_of(strategy=Strategy(anneals))
+        state = move.local.state
+        start = state.cost
+        population = population_of(move, 3, move.compiled.typical / np.arange(2, 20, 4))
+        take_turns(population, 7, move, budget)
         population = journey(population)
-        take_turns(population, 8, local, budget)
+        take_turns(population, 8, move, budget)
         assert not population.turns_left
-        assert state_on(local.compiled, local.state.values).cost == local.state.cost < start / 2
-        ends.append(np.array(population.plans).tolist())
+        assert is_exact(move.compiled, state) and state.cost < start / 2
+        ends.append([position.values.tolist() for position in population.positions])
     assert ends[0] == ends[1]
 
 
@@ -88,18 +88,16 @@ def test_a_horizon_counts_the_time_between_rounds(monkeypatch):
 
 @pytest.mark.parametrize(("method", "on_cluster"), [("auto", False), ("auto", True), ("ts", False)])
 def test_each_worker_cools_one_population_across_its_rounds(monkeypatch, method, on_cluster):
-    monkeypatch.setattr(searcher, "_SMALL", 0)
-    monkeypatch.setattr(searcher, "LEAST_LENGTH", 40)
-    part = "population tabu" if method == "ts" else "population anneal"
-    monkeypatch.setattr(searcher, "_POPULATION_OF", dict.fromkeys(searcher.BUILDERS, part))
-    monkeypatch.setattr(local_search, "_LEAST_UNIT", 0)
+    for name, value in ("_SMALL", 0), ("_MOST_PAY", 0), ("_LEAST_LONG_RUN", 10):
+        monkeypatch.setattr(interference, name, value)
+    monkeypatch.setattr(Strategy, "has", lambda self, part: part is not Part.WEIGHTING)
+    monkeypatch.setattr("fapcore._search.local_search._LEAST_UNIT", 0)
     for module in team, cluster:
         monkeypatch.setattr(module, "first_round", lambda compiled: 2_000_000)
     left, take_turn = [], Population.take_turn
 
-    def counted(population, local, budget):
-        take_turn(population, local, budget)
-        assert population.by_tabu == (method == "ts")
+    def counted(population, move, budget):
+        take_turn(population, move, budget)
         left.append(len(population.temperatures))
 
     monkeypatch.setattr(Population, "take_turn", counted)

@@ -1,16 +1,10 @@
-import pickle
 from itertools import permutations
 
 import numpy as np
 import pytest
 
 import fapcore
-from fapcore._compile.compiled import CompiledProblem
-from fapcore._control.budget import Budget
-from fapcore._control.run import Run
-from fapcore._control.settings import Settings
 from fapcore._search.products import rulers
-from fapcore._search.products.searcher import ProductSearcher
 from product_problems import microphones, product_case
 
 QUICK = {"seed": 1, "workers": 1, "max_iterations": 30_000}
@@ -42,19 +36,6 @@ def test_every_objective_reaches_the_optimum_of_brute_force(seed):
         assert bounds.span <= span == min(max(plan) - min(plan) for plan in clean)
         order = fapcore.solve(case.problem, objective="order", **QUICK).order
         assert bounds.order <= order == min(len(set(plan)) for plan in clean)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_product_search_alone_reaches_the_optimum(seed):
-    case = product_case(seed, 5, 4, duplex=False)
-    settings = Settings(**QUICK | {"max_iterations": 2_000_000})  # about a hundred anneals
-    run = Run(case.problem, settings, "auto", "interference")
-    compiled = CompiledProblem(case.problem)
-    start = compiled.variables.extents[0]
-    searcher = ProductSearcher(run.rng)
-    values = searcher.advance([start], Budget.of(run, compiled))
-    assert case.score(compiled.plan(values).tolist()) == case.optimum()
-    assert pickle.loads(pickle.dumps(searcher)).length == searcher.length
 
 
 @pytest.mark.parametrize(
@@ -123,3 +104,21 @@ def test_a_seed_repeats_the_plan_on_either_vector_path(monkeypatch):
         plans.append(fapcore.solve(problem, **QUICK | {"workers": 2}).assignment)
     assert plans[0] == plans[1]
     assert np.ptp(list(plans[0].values())) > 900
+
+
+def small_sites(count):
+    builder = fapcore.ProblemBuilder([1, 2, 3, 4])
+    for site in range(count):
+        a, b, c, d, e = (f"{name}{site}" for name in "abcde")
+        builder.add_link(a).add_link(b).add_cell(c, 2).add_link(d).add_link(e)
+        builder.product_rule("2tx3", 1, [a, b, c, d, e]).separate(a, c, 1, hard=True)
+        builder.separate(b, d, 2).separate(c, e, 2, weight=3).separate(c, e, 3)
+        builder.separate(b, e, 3, weight=5).separate(d, e, 3, weight=5)
+    return builder.build()
+
+
+def test_separate_sites_each_get_their_own_optimum():
+    one = fapcore.solve(small_sites(1), seed=1, workers=1)
+    assert one.optimal
+    options = QUICK | {"max_iterations": 1_000_000, "target_cost": 8 * one.cost}
+    assert fapcore.solve(small_sites(8), **options).cost == 8 * one.cost

@@ -12,8 +12,8 @@ from click.testing import CliRunner
 
 import fapcore
 from fapcore._cli import main
-from fapcore._methods.catalogue import METHODS
 from fapcore._model.audit import audit
+from fapcore._search.methods.catalogue import METHODS
 
 QUICK = {"objective": "served", "seed": 1, "workers": 1, "max_iterations": 20_000}
 

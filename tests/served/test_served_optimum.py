@@ -11,7 +11,7 @@ import pytest
 import fapcore
 from fapcore._model.instance import arrays_of, with_arrays
 from fapcore._model.serving import fixed_links
-from fapcore._served import most
+from fapcore._search.served import most
 from small_problems import EVERY_KIND, FAMILY_KINDS, random_case
 
 KINDS = [kind for kind in (*EVERY_KIND, *FAMILY_KINDS, *FAMILY_KINDS) if kind != "price"]

@@ -6,7 +6,7 @@ import pytest
 import fapcore
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._kernels.learning.search import Learning
-from fapcore._spectrum.questions import AnyWindow, FewFrequencies, Network, find_bundles
+from fapcore._search.spectrum.questions import AnyWindow, FewFrequencies, Separations, find_bundles
 from small_problems import advance, random_case
 
 PAIRS = ("shortfall", "count", "hard", "duplex", "gap", "fixed")
@@ -39,7 +39,7 @@ def test_questions_are_answered_as_by_brute_force(objective):
         if not (plans := case.clean_plans()):
             continue
         compiled, least = CompiledProblem(case.problem), min(map(measure, plans))
-        network, bundles = Network.of(compiled), find_bundles(compiled)
+        network, bundles = Separations.of(compiled), find_bundles(compiled)
         fits, less = (
             AnyWindow(network, limit)
             if objective == "span"
@@ -76,6 +76,6 @@ def test_new_descents_and_hot_spots_reach_the_same_optimum(monkeypatch):
     problem, options = geometric(45, 0.33), {"objective": "span", "seed": 1, "workers": 1}
     least = fapcore.solve(problem, max_iterations=10**8, **options).span
     for name, value in ("_TURN", 300_000), ("_HOT_SPOT_TURN", 300_000), ("_PATIENCE", 2):
-        monkeypatch.setattr(f"fapcore._spectrum.learner.{name}", value)
+        monkeypatch.setattr(f"fapcore._search.spectrum.learning.{name}", value)
     result = fapcore.solve(problem, max_iterations=10**8, **options)
     assert (result.clean, result.span, result.stop_reason) == (True, least, "optimal")

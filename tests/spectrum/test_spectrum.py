@@ -20,7 +20,7 @@ def tiny_problems():
 @pytest.mark.parametrize("objective", MEASURES)
 def test_span_and_order_equal_brute_force(objective, proofs, tiny_problems, monkeypatch):
     if not proofs:
-        monkeypatch.setattr("fapcore._spectrum.fitting.PROVABLE", 0)
+        monkeypatch.setattr("fapcore._search.spectrum.least._PROVABLE", 0)
     clean = 0
     for problem, clean_plans in tiny_problems:
         least = min(map(MEASURES[objective], clean_plans), default=None)
@@ -111,3 +111,12 @@ def test_a_fine_raster_is_thinned_out_in_large_steps():
     problem = fapcore.Problem.from_matrix(matrix, range(1500))
     result = fapcore.solve(problem, objective="order", seed=1, max_iterations=200_000)
     assert result.clean and result.order <= 10 < 50 < result.history[0].order
+
+
+def test_on_open_channels_an_initial_plan_does_not_confine_the_least_order():
+    pairs = [(1, 0, 1), (2, 1, 1), (3, 1, 1), (3, 2, 9), (4, 1, 9), (4, 2, 1)]
+    pairs += [(5, 2, 9), (5, 3, 1), (5, 4, 1), (6, 0, 1), (6, 5, 1), (7, 2, 1)]
+    problem = fapcore.Problem.from_constraints(pairs, None)
+    options = {"seed": 1, "workers": 1, "max_iterations": 200_000}
+    narrow = fapcore.solve(problem, objective="span", **options)
+    assert fapcore.solve(problem, objective="order", initial=narrow, **options).order == 3

@@ -14,7 +14,7 @@ cdef enum:
 
 
 @cython.final
-cdef class ChannelPairsEffect(Coupling):
+cdef class ChannelPairsConstraints(Coupling):
     """A side's key is the one value that breaks it, and there is a list for each cell.
 
     A merged link is on a frequency at several values of its variable, so one row may become
@@ -45,7 +45,7 @@ cdef class ChannelPairsEffect(Coupling):
         mean_lists = sides / compiled.variables.allowed.sum(axis=1).clip(min=1)
         self.work_of_sweep = int(2 * (LIST_WORK * (sides > 0) + SIDE_WORK * mean_lists).sum())
 
-    def own_prices(self):
+    def own_costs(self):
         links, values, weights = self.own
         links, row = np.unique(links, return_inverse=True)
         prices = np.zeros((len(links), self.stride), np.int64)
@@ -93,4 +93,4 @@ def _values_on(links, frequencies, compiled):
     return which[allowed], values[allowed]
 
 
-EFFECT = ChannelPairsEffect
+CONSTRAINTS = ChannelPairsConstraints

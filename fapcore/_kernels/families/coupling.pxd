@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t
 
-from fapcore._kernels.state.state cimport Effect, State
+from fapcore._kernels.state.state cimport Constraints, State
 
 
 ctypedef struct Side:  # a constraint as one of its two variables sees it
@@ -14,7 +14,7 @@ ctypedef struct Span:
     int end
 
 
-cdef class Coupling(Effect):
+cdef class Coupling(Constraints):
     cdef const Side[::1] sides
     cdef const int32_t[::1] start, twin
     cdef object joined
@@ -22,13 +22,3 @@ cdef class Coupling(Effect):
     cdef Span at_stake(self, State state, int var, int value) noexcept nogil
     cdef bint breaks(self, State state, int side, int value, int far_value) noexcept nogil
     cdef void charge_side(self, State state, int side, int value, int64_t amount) noexcept nogil
-
-
-cdef class Weighted(Effect):
-    cdef Coupling coupling
-    cdef int64_t[::1] extra  # by side; the same on a side and its twin
-    cdef int32_t[::1] charged  # one side of each constraint with a surcharge
-    cdef int count
-
-    cdef prepare(self)
-    cdef void add(self, State state, int side, int64_t amount) noexcept nogil

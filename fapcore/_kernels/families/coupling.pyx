@@ -1,16 +1,17 @@
 """Families whose constraints each join two variables, and cost their weight once when broken."""
 
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
-from fapcore._kernels.state.state cimport Effect, State
+from fapcore._kernels.state.state cimport Constraints, State
+from fapcore._kernels.state.weighting cimport Weighting, decayed, raise_for
 
 import numpy as np
 
 SIDE = np.dtype([("weight", np.int64), ("var", np.int32), ("key", np.int32)])
 
 
-cdef class Coupling(Effect):
+cdef class Coupling(Constraints):
     """Each constraint is listed from both of its variables, as two *sides* that are twins.
 
     A subclass supplies `charge` and the three methods on sides. With those, constraint
@@ -57,21 +58,21 @@ cdef class Coupling(Effect):
 
 
 @cython.final
-cdef class Weighted(Effect):
-    """A coupling in one state, with the surcharges that constraint weighting has put on it."""
+cdef class Weighted(Constraints):
+    """A coupling in one state, with the weights that constraint weighting has put on it."""
+
+    cdef Coupling coupling
+    cdef int64_t[::1] extra  # by side; the same on a side and its twin
+    cdef int32_t[::1] raised  # one side of each constraint with a weight
+    cdef int count
 
     def __init__(self, Coupling coupling):
         self.coupling = coupling
-
-    cdef prepare(self):
-        """Make room for surcharges. Most states never take any."""
-        self.extra = np.zeros(self.coupling.sides.shape[0], np.int64)
-        self.charged = np.zeros(self.coupling.sides.shape[0], np.int32)
+        self.extra = np.zeros(coupling.sides.shape[0], np.int64)
+        self.raised = np.zeros(coupling.sides.shape[0], np.int32)
 
     cdef void charge(self, State state, int var, int sign) noexcept nogil:
         cdef int value = state.value[var], side, far_value
-        if value < 0:
-            return
         self.coupling.charge(state, var, sign)
         if not self.count:
             return
@@ -81,25 +82,49 @@ cdef class Weighted(Effect):
             if self.extra[side]:
                 self.coupling.charge_side(state, side, value, sign * self.extra[side])
                 far_value = state.value[self.coupling.sides[side].var]
-                # The move was priced from cells that hold surcharges, which are no part of a cost.
+                # The move was priced from cells that hold weights, which are no part of a cost.
                 if self.coupling.breaks(state, side, value, far_value):
                     state.cost -= sign * self.extra[side]
 
-    cdef void add(self, State state, int side, int64_t amount) noexcept nogil:
-        """Change the surcharge on a side and its twin, in a whole plan."""
-        cdef int twin = self.coupling.twin[side]
-        if not self.extra[side]:
-            self.charged[self.count] = side
-            self.count += 1
-        _add_to_side(self, state, side, self.coupling.sides[twin].var, amount)
-        _add_to_side(self, state, twin, self.coupling.sides[side].var, amount)
+    cdef bint raise_weights(self, State state, int var, Weighting* rule) noexcept nogil:
+        cdef int value = state.value[var], i
+        cdef Span span = self.coupling.at_stake(state, var, value)
+        cdef const Side* side
+        cdef int64_t amount
+        cdef bint broken = False
+        state.work += 2 * (span.end - span.first)
+        for i in range(span.first, span.end):
+            side = &self.coupling.sides[i]
+            if self.coupling.breaks(state, i, value, state.value[side.var]):
+                amount, broken = raise_for(rule, var, side.var, side.weight), True
+                if amount > 0:
+                    if not self.extra[i]:
+                        self.raised[self.count] = i
+                        self.count += 1
+                    self.change(state, rule, i, amount)
+        return broken
 
+    cdef int decay(self, State state, Weighting* rule, double keep) noexcept nogil:
+        cdef int count = self.count, i, side
+        cdef int64_t kept
+        for i in range(count - 1, -1, -1):
+            side = self.raised[i]
+            kept = decayed(rule, self.extra[side], keep, self.coupling.sides[side].weight)
+            self.change(state, rule, side, kept - self.extra[side])
+            if not kept:
+                self.count -= 1
+                self.raised[i] = self.raised[self.count]
+        return count
 
-cdef void _add_to_side(
-    Weighted self, State state, int side, int var, int64_t amount
-) noexcept nogil:
-    cdef Span span = self.coupling.at_stake(state, var, state.value[var])
-    self.extra[side] += amount
-    state.work += 10
-    if span.first <= side < span.end:
-        self.coupling.charge_side(state, side, state.value[var], amount)
+    cdef void change(self, State state, Weighting* rule, int side, int64_t amount) noexcept nogil:
+        """Add to the weight of a side and its twin, in a whole plan."""
+        cdef int var, _
+        cdef Span span
+        for _ in range(2):
+            var, side = self.coupling.sides[side].var, self.coupling.twin[side]
+            span = self.coupling.at_stake(state, var, state.value[var])
+            self.extra[side] += amount
+            rule.load[var] += amount
+            state.work += 10
+            if span.first <= side < span.end:
+                self.coupling.charge_side(state, side, state.value[var], amount)

@@ -13,7 +13,7 @@ cdef enum:
 
 
 @cython.final
-cdef class ModuloEffect(Coupling):
+cdef class ModuloConstraints(Coupling):
     """There is a list for each variable, and a side's key is a *sorting*.
 
     A sorting is a layout's values in the order of their residues for one period. Those that clash
@@ -63,7 +63,7 @@ cdef class ModuloEffect(Coupling):
             end[key] = np.searchsorted(of_value[order], of_column, "right")
         self.by_residue, self.first, self.end = by_residue, first, end
 
-    def own_prices(self):
+    def own_costs(self):
         for rows in self.runs:
             links, of_a, of_b, period, weight = [column[rows] for column in self.own]
             gaps = self.compiled_ticks[of_a] - self.compiled_ticks[of_b]
@@ -96,4 +96,4 @@ cdef class ModuloEffect(Coupling):
         state.work += SIDE_WORK + end - first
 
 
-EFFECT = ModuloEffect
+CONSTRAINTS = ModuloConstraints

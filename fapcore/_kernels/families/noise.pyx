@@ -2,13 +2,13 @@
 
 cimport cython
 
-from fapcore._kernels.state.state cimport Effect
+from fapcore._kernels.state.state cimport Constraints
 
 import numpy as np
 
 
 @cython.final
-cdef class NoiseEffect(Effect):
+cdef class NoiseConstraints(Constraints):
     cdef object table, spectrum, variables, runs
 
     def __init__(self, table, compiled):
@@ -17,7 +17,7 @@ cdef class NoiseEffect(Effect):
         noisy = np.flatnonzero(np.bincount(table.link))
         self.runs = [noisy[run] for run in compiled.row_runs(len(noisy)) if len(run)]
 
-    def own_prices(self):
+    def own_costs(self):
         for links in self.runs:
             first, end = np.searchsorted(self.table.link, [links.min(), links.max() + 1])
             part = self.table.take(slice(first, end))
@@ -32,4 +32,4 @@ cdef class NoiseEffect(Effect):
             yield links, np.take_along_axis(steps.cumsum(axis=1), columns, axis=1)
 
 
-EFFECT = NoiseEffect
+CONSTRAINTS = NoiseConstraints

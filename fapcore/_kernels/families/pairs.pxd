@@ -1,4 +1,4 @@
-# Constraints on the gap of two links. Most problems have little else, so they are no `Effect`:
+# Constraints on the gap of two links. Most problems have little else, so they are no `Constraints`:
 # their steps and ramps are the network's arcs, and a move applies them without a call.
 
 from libc.stdint cimport int64_t
@@ -22,7 +22,7 @@ cdef inline void shift_link(State state, int link, int old, int new) noexcept no
         )
     if num_far:
         state.rows.shift(&state.table, &state.net.arcs[far], num_far, left, taken)
-    if state.surcharged and state.num_extra[link]:
+    if state.weighted and state.num_extra[link]:
         extra = &state.extra[state.extra_start[link]]
         state.rows.shift(&state.table, extra, state.num_extra[link], left, taken)
         for i in range(state.num_extra[link]):

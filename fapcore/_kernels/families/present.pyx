@@ -2,11 +2,11 @@
 
 cimport cython
 
-from fapcore._kernels.state.state cimport Effect
+from fapcore._kernels.state.state cimport Constraints
 
 
 @cython.final
-cdef class PresentEffect(Effect):
+cdef class PresentConstraints(Constraints):
     cdef object table, frequencies, layout, runs
 
     def __init__(self, table, compiled):
@@ -14,11 +14,11 @@ cdef class PresentEffect(Effect):
         self.frequencies = compiled.arrays.spectrum[compiled.variables.columns]
         self.layout = compiled.variables.layout
 
-    def own_prices(self):
+    def own_costs(self):
         for rows in self.runs:
             part = self.table.take(rows)
             moved = self.frequencies[self.layout[part.link]] != part.frequency[:, None]
             yield part.link, moved * part.weight[:, None]
 
 
-EFFECT = PresentEffect
+CONSTRAINTS = PresentConstraints

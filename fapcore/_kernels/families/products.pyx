@@ -1,11 +1,11 @@
 """Single products with a named victim, as weighted sums."""
 
-from fapcore._kernels.families.sums import SumsEffect
+from fapcore._kernels.families.sums import SumsConstraints
 
 
-def products_effect(table, compiled):
+def products_constraints(table, compiled):
     factors = table.multiple, 1, -table.multiple, -1
-    return SumsEffect(table, table.ends(), factors, compiled)
+    return SumsConstraints(table, table.ends(), factors, compiled)
 
 
-EFFECT = products_effect
+CONSTRAINTS = products_constraints

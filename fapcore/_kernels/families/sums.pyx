@@ -7,7 +7,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from fapcore._kernels.families.raster cimport Raster, Window, window_round
-from fapcore._kernels.state.state cimport Effect, State, add_to_cell, tick
+from fapcore._kernels.state.state cimport Constraints, State, add_to_cell, tick
 
 import numpy as np
 
@@ -32,7 +32,7 @@ ctypedef struct Sum:
 
 
 @cython.final
-cdef class SumsEffect(Effect):
+cdef class SumsConstraints(Constraints):
     """Prices |Σ factor · frequency| by the rows of `table`, with `links` and `factors` by column.
 
     The factors of a row add up to 0. Sums whose links all lie in one variable are that variable's
@@ -79,7 +79,7 @@ cdef class SumsEffect(Effect):
         below = [np.searchsorted(np.sort(layout), borders) for layout in padded_last]
         self.below = np.array(below, np.int32)
 
-    def own_prices(self):
+    def own_costs(self):
         own = self.own[:, None]
         total = sum([own["factors"][..., i] * ticks for i, ticks in enumerate(self.own_ticks)])
         lack = np.maximum(own["distance"] - np.abs(total), 0)
@@ -95,8 +95,6 @@ cdef class SumsEffect(Effect):
     cdef void charge(self, State state, int var, int sign) noexcept nogil:
         cdef const Sum* total
         cdef int i, place, other
-        if state.value[var] < 0:
-            return
         for i in range(self.start[var], self.start[var + 1]):
             total = &self.sums[self.numbers[i]]
             for place in range(total.size):

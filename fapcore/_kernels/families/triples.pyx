@@ -1,11 +1,11 @@
 """Intermodulation triples, as weighted sums."""
 
-from fapcore._kernels.families.sums import SumsEffect
+from fapcore._kernels.families.sums import SumsConstraints
 
 
-def triples_effect(table, compiled):
+def triples_constraints(table, compiled):
     factors = table.lam, table.mu, -table.lam - table.mu
-    return SumsEffect(table, table.ends(), factors, compiled)
+    return SumsConstraints(table, table.ends(), factors, compiled)
 
 
-EFFECT = triples_effect
+CONSTRAINTS = triples_constraints

@@ -6,7 +6,7 @@ from libc.stdint cimport INT64_MAX, int32_t, int64_t
 from fapcore._kernels.served.partial cimport PartialPlan, PartialSearch
 from fapcore._kernels.state.random cimport below
 from fapcore._kernels.state.reservoir cimport Reservoir, empty_reservoir, offer
-from fapcore._kernels.state.state cimport add_to_cell, least_other, pick_other
+from fapcore._kernels.state.state cimport block, least_other, pick_other
 
 import numpy as np
 
@@ -66,7 +66,7 @@ cdef class EvictionTabu(PartialSearch):
     cdef void forbid(self, int var, int value) noexcept nogil:
         cdef int tenure = 1 + below(&self.state.stream, self.tenure)
         tenure += <int>(self.per_waiting * min(self.plan.num_waiting, <int>CANDIDATES))
-        add_to_cell(self.state, var, value, self.state.net.blocked)
+        block(self.state, var, value, 1)
         self.tabu_var[self.num_tabu], self.tabu_value[self.num_tabu] = var, value
         self.tabu_until[self.num_tabu] = self.iteration + tenure
         self.num_tabu += 1
@@ -76,9 +76,7 @@ cdef class EvictionTabu(PartialSearch):
         self.state.work += 20 + self.num_tabu
         for i in range(self.num_tabu - 1, -1, -1):
             if self.tabu_until[i] < now:
-                add_to_cell(
-                    self.state, self.tabu_var[i], self.tabu_value[i], -self.state.net.blocked
-                )
+                block(self.state, self.tabu_var[i], self.tabu_value[i], -1)
                 last = self.num_tabu = self.num_tabu - 1
                 self.tabu_var[i], self.tabu_value[i] = self.tabu_var[last], self.tabu_value[last]
                 self.tabu_until[i] = self.tabu_until[last]

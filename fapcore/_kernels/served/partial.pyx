@@ -5,7 +5,7 @@ from libc.stdint cimport INT64_MAX, int32_t, int64_t
 
 from fapcore._kernels.state.kernel cimport Kernel
 from fapcore._kernels.state.network cimport degree, neighbours_of
-from fapcore._kernels.state.state cimport State, add_to_cell, cell, paid, pick_other
+from fapcore._kernels.state.state cimport State, block, cell, paid, pick_other
 
 import numpy as np
 
@@ -28,7 +28,7 @@ cdef class PartialPlan:
         self.waiting, self.place, self.in_the_way = np.zeros((3, size), np.int32)
         self.ousted, self.ousted_from = np.zeros((2, size), np.int32)
         fixed = np.flatnonzero(stakes.fixed).astype(np.int32)
-        state.assign(fixed, state.cells[fixed].argmin(axis=1).astype(np.int32))
+        state.assign(fixed, state.costs(fixed).argmin(axis=1).astype(np.int32))
         cdef int var
         with nogil:
             for var in range(state.net.size):
@@ -133,7 +133,7 @@ cdef void _enlist(PartialPlan plan, int var) noexcept nogil:
             if not cell(plan.state, var, k):
                 plan.movable[var] = True
             elif cell(plan.state, var, k) < plan.state.ceiling:
-                add_to_cell(plan.state, var, k, plan.state.net.blocked)
+                block(plan.state, var, k, 1)
     if plan.movable[var]:
         _add_waiting(plan, var)
         plan.loss += plan.worth[var]

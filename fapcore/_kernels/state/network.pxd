@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from fapcore._kernels.state.rows cimport Arc, Near, Rows
 
@@ -11,7 +11,7 @@ ctypedef struct Neighbour:
 cdef class Network:
     cdef readonly int size, stride
     cdef readonly int64_t blocked, sweep_work
-    cdef readonly object base, effects
+    cdef readonly object base, families
     cdef bint wide
     cdef const Rows* rows
     cdef object cell_ticks
@@ -22,6 +22,7 @@ cdef class Network:
     cdef int32_t[::1] arc_start, far_start, near_start
     # By variable.
     cdef const int32_t[::1] member_start, values, group_start
+    cdef const uint8_t[::1] on_demand
     cdef int32_t[::1] neighbour_start
     # By cell of a layout.
     cdef const int32_t[::1] column
@@ -47,5 +48,5 @@ cdef inline const Neighbour* neighbours_of(Network net, int var) noexcept nogil:
 
 
 cdef inline bint in_groups(Network net, int var) noexcept nogil:
-    """Whether a move of `var` concerns any `Effect`."""
+    """Whether a move of `var` concerns any family beyond the pairs."""
     return net.group_start[var] < net.group_start[var + 1]

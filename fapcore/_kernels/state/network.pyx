@@ -39,7 +39,7 @@ def pair_work(compiled, near_arcs, reach, times):
         + 3 * near_arcs
         + arc_work * 2 * far_terms
         + size // 8 * stride
-        + sum([effect.sweep_work() for effect in compiled.effects])
+        + sum([family.sweep_work() for family in compiled.families])
     )
 
 
@@ -69,7 +69,8 @@ cdef class Network:
         self.column = variables.columns.ravel()
         self.ticks = compiled.ticks.ravel()
         self.cell_ticks = compiled.ticks.astype(compiled.base.dtype)
-        self.effects, self.group_start = compiled.effects, compiled.groups.start
+        self.families, self.group_start = compiled.families, compiled.groups.start
+        self.on_demand = compiled.groups.on_demand.view(np.uint8)
         reach = compiled.reaches(terms)
         _lay_arcs(self, terms, reach)
         _digest_near_arcs(self)

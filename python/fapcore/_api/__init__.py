@@ -11,19 +11,19 @@ from fapcore._api.reading import read
 from fapcore._api.replan import replan
 from fapcore._api.result import Result
 from fapcore._api.solve import solve, solve_dcsa, solve_dcts, solve_hybrid, solve_sa, solve_ts
-from fapcore._basic.params import (
-    AnnealingParams,
-    BacktrackingParams,
-    DCParams,
-    GreedyParams,
-    TabuParams,
-)
 from fapcore._bounds.lower import lower_bounds
 from fapcore._compile.simd import simd_path
 from fapcore._errors import InputError
 from fapcore._formats.plans.files import read_plan
 from fapcore._formats.writing import write
 from fapcore._model.evaluate import evaluate
+from fapcore._search.methods.params import (
+    AnnealingParams,
+    BacktrackingParams,
+    DCParams,
+    GreedyParams,
+    TabuParams,
+)
 
 __all__ = [
     "AnnealingParams",

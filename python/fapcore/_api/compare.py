@@ -16,8 +16,8 @@ from fapcore._api.solve import OBJECTIVES, solve
 from fapcore._comparison import Comparison, Trial
 from fapcore._control.settings import Settings
 from fapcore._errors import InputError, check_choice, check_whole
-from fapcore._methods.catalogue import Method
 from fapcore._model.instance import check_problem
+from fapcore._search.methods.catalogue import Method
 
 
 def compare(

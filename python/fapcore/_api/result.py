@@ -41,6 +41,8 @@ class Result(Solution):
         With ``prove=True``, what proved the bound, in words; else None.
     stages, history
         The cost after each stage, and at each improvement.
+    moves
+        The search's moves that ran, by name, each with the number of links that it could move.
     changes
         After `fapcore.replan`, the links that were retuned, came or went.
     problem

@@ -8,18 +8,18 @@ from typing import Any, Unpack
 
 from fapcore._api.problem import Problem
 from fapcore._api.result import Result, as_result
-from fapcore._basic.params import AnnealingParams, DCParams, TabuParams
 from fapcore._compile.memory import affordable_workers
 from fapcore._control.budget import Budget
 from fapcore._control.run import Run
 from fapcore._control.settings import Options, Settings, usable_cores
 from fapcore._errors import InputError, check_choice
-from fapcore._methods.catalogue import Method, Params
-from fapcore._methods.huge_cells import settle_huge_cells
 from fapcore._model.instance import arrays_of, check_problem, without_prices
 from fapcore._proofs.proving import proof_settings, with_proof
-from fapcore._served.most import serve_most
-from fapcore._spectrum.least import least_spectrum
+from fapcore._search.huge_cells import settle_huge_cells
+from fapcore._search.methods.catalogue import Method, Params
+from fapcore._search.methods.params import AnnealingParams, DCParams, TabuParams
+from fapcore._search.served.most import serve_most
+from fapcore._search.spectrum.least import least_spectrum
 
 OBJECTIVES = ("interference", "span", "order", "served")
 _SLIVER = 0.05  # of a budget, which the short phases after the main one may leave unspent
@@ -80,8 +80,8 @@ def solve(
     progress : bool, default False
         Show a progress bar on standard error.
     workers : int, optional
-        Threads, or an executor's tasks at a time. By default all that there are for ``"auto"``
-        or with an executor, and else 1.
+        Threads, or an executor's tasks at a time. By default all that there are for ``"auto"``,
+        with an executor, and for any tuned method that has only a time limit; else 1.
     checkpoint : path, optional
         Keep the best plan in this file, and continue from it if it is there.
 
@@ -162,9 +162,9 @@ def automatic(
     """The method and the settings, with the workers and their team filled in."""
     method, settings = method or Method(), Settings(**options)
     if executor is None:
-        workers = affordable_workers(
-            arrays_of(problem), usable_cores() if method.name == "auto" else 1
-        )
+        # A named method's repeatable run must not depend on the machine's cores.
+        uses_all = method.name == "auto" or (method.open_ended and not settings.repeatable)
+        workers = affordable_workers(arrays_of(problem), usable_cores() if uses_all else 1)
     elif method.open_ended:
         from fapcore._cluster.cluster import Cluster, as_executor
 
@@ -198,7 +198,7 @@ def run_method(
     search = searches.get(objective, least_span_or_order)
 
     def cells_first(run: Run) -> None:
-        if not (method.open_ended and settle_huge_cells(run)):
+        if not (method.open_ended and settle_huge_cells(run, method)):
             search(run)
 
     ranked = problem if objective == "interference" else without_prices(problem)
@@ -208,7 +208,7 @@ def run_method(
 
 def book(budget: Budget, method: Method) -> None:
     """Tell the run why the search ended, if it does not know."""
-    run, settings = budget.meter.run, budget.meter.run.settings
+    run, settings = budget.run, budget.run.settings
     run.conclude()
     slack = _SLIVER if method.open_ended else 0
     if run.deadline - time.monotonic() <= slack * (settings.time_limit or 0):

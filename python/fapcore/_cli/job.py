@@ -125,7 +125,7 @@ class Job:
 def _members(result: Result, with_plan: bool) -> dict[str, Any]:
     members = {name: getattr(result, name) for name in _FIGURES}
     members |= {"simd": fapcore.simd_path(), "stages": [s._asdict() for s in result.stages]}
-    members |= words.reading_members(result.problem)
+    members |= {"moves": result.moves, **words.reading_members(result.problem)}
     if result.method == "replan":
         members["changes"] = [change._asdict() for change in result.changes]
     if with_plan:  # as in a saved result, so that `read_plan` takes it

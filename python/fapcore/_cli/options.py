@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from fapcore._api.solve import OBJECTIVES
-from fapcore._methods.catalogue import PRESETS
+from fapcore._search.methods.catalogue import PRESETS
 
 F = TypeVar("F", bound=Callable[..., Any])
 

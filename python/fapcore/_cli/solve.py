@@ -13,7 +13,7 @@ from fapcore._cli import glossary, options
 from fapcore._cli.files import Reader
 from fapcore._cli.job import Job
 from fapcore._cli.reading_options import reading
-from fapcore._methods.catalogue import METHODS
+from fapcore._search.methods.catalogue import METHODS
 
 
 @click.command("solve", epilog=f"{glossary.FIGURES}\n{glossary.TABLES}")

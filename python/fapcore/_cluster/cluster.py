@@ -16,7 +16,7 @@ from fapcore._cluster.relay import Relay
 from fapcore._cluster.rounds import LONGEST_ROUND, Outcome, Round
 from fapcore._cluster.stand_ins import StandIns
 from fapcore._compile.memory import affordable_workers
-from fapcore._control.budget import Budget, plan_of
+from fapcore._control.budget import Budget
 from fapcore._control.settings import usable_cores
 from fapcore._control.team import Worker, cooperate, first_round
 from fapcore._control.threads import POLL, signals_held
@@ -44,7 +44,7 @@ class Cluster:
     def __call__(self, workers: Sequence[Worker], values: Array, budget: Budget) -> list[Array]:
         if budget.spent:
             return [values]
-        if budget.meter.run.settings.repeatable:
+        if budget.run.settings.repeatable:
             plans = self._in_step(list(workers), values, budget)
         else:
             plans = self._against_the_clock(workers, values, budget)
@@ -59,7 +59,7 @@ class Cluster:
         local = [copy.deepcopy(worker) for worker in workers[: _local_threads(budget)]]
         for worker, rng in zip(local, meter.run.rng.spawn(len(local)), strict=True):
             worker.rng = rng
-        work = _FIRST_ROUND * first_round(meter.compiled)
+        work = _FIRST_ROUND * first_round(budget.compiled)
         with closing(Relay(self.executor, workers, values, work, budget)) as relay:
             with signals_held():
                 relay.courier.under_way.wait(min(_FORKING, _longest_wait(budget)))
@@ -77,9 +77,9 @@ class Cluster:
 
     def _in_step(self, workers: list[Worker], values: Array, budget: Budget) -> list[Array]:
         """Search in rounds, whose outcomes do not depend on where or when they are run."""
-        meter, settings, plans = budget.meter, budget.meter.run.settings, [values] * len(workers)
-        token, work = uuid.uuid4().hex, _FIRST_ROUND * first_round(meter.compiled)
-        problem = meter.compiled.problem
+        meter, settings, plans = budget.meter, budget.run.settings, [values] * len(workers)
+        token, work = uuid.uuid4().hex, _FIRST_ROUND * first_round(budget.compiled)
+        problem = budget.compiled.problem
         only_counted = settings.max_iterations is not None and settings.time_limit is None
         for round_number in itertools.count():
             this_round = budget.part(work=work)
@@ -107,7 +107,7 @@ class Cluster:
 
     def _round(self, tasks: list[Round], budget: Budget) -> dict[int, Outcome]:
         """The tasks' outcomes, by place. One that is lost or overdue is run here as well."""
-        meter, run = budget.meter, budget.meter.run
+        meter, run = budget.meter, budget.run
         outcomes: dict[int, Outcome] = {}
         patience = min(START_UP + tasks[0].work / _USUAL_SPEED, _longest_wait(budget))
         overdue = time.monotonic() + (patience if self._trusted else 0)
@@ -118,8 +118,7 @@ class Cluster:
         def accept(arrivals: dict[int, Outcome]) -> None:
             for place in arrivals.keys() - outcomes.keys():
                 outcomes[place] = arrivals[place]
-                plan = plan_of(meter.compiled, arrivals[place].values)
-                meter.satisfied |= run.offer_unscored(plan)
+                meter.satisfied |= arrivals[place].offer(budget)
 
         def send(place: int) -> None:
             way_back = min(_WAY_BACK, _longest_wait(budget))
@@ -138,7 +137,7 @@ class Cluster:
                         stand_ins.dismiss(place)
                         accept({place: reply.result})
                     elif reply.error is None and tasks[place].problem is None:
-                        tasks[place] = replace(tasks[place], problem=meter.compiled.problem)
+                        tasks[place] = replace(tasks[place], problem=budget.compiled.problem)
                         send(place)
                     else:
                         self._error = reply.error or self._error
@@ -167,7 +166,7 @@ class Cluster:
 
 
 def _local_threads(budget: Budget) -> int:
-    return affordable_workers(budget.meter.compiled.arrays, usable_cores())
+    return affordable_workers(budget.compiled.arrays, usable_cores())
 
 
 def _longest_wait(budget: Budget) -> float:

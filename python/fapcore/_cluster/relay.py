@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from fapcore._cluster.courier import Courier, Reply, start_daemon
 from fapcore._cluster.rounds import LONGEST_ROUND, Outcome, Round, lend_compiled, take_back_compiled
-from fapcore._control.budget import Budget, plan_of
+from fapcore._control.budget import Budget
 from fapcore._control.team import Worker
 from fapcore._control.threads import POLL
 from fapcore._model.ticks import Array
@@ -54,7 +54,7 @@ class Relay:
         self._budget, self._token = budget.split(1)[0], uuid.uuid4().hex
         self._numbers, self._closed = itertools.count(), False
         self._out: dict[int, _Lane] = {}
-        lend_compiled(self._token, budget.meter.compiled)
+        lend_compiled(self._token, budget.compiled)
         for lane in self.lanes:
             self._send(lane, with_problem=True)
         self._thread = start_daemon(self._listen)
@@ -71,14 +71,14 @@ class Relay:
                 self._take(reply)
 
     def _take(self, reply: Reply) -> None:
-        lane, outcome, meter = self._out.pop(reply.number), reply.result, self._budget.meter
+        lane, outcome = self._out.pop(reply.number), reply.result
         if outcome is None:
             self.error = reply.error or self.error
             lane.losses += 1
             if lane.losses < _MOST_LOSSES:
                 self._send(lane, with_problem=True)
             return
-        meter.run.offer_unscored(plan_of(meter.compiled, outcome.values))
+        outcome.offer(self._budget)
         lane.worker, lane.values, lane.losses = outcome.worker, outcome.values, 0
         lane.delay = max(time.monotonic() - lane.sent - outcome.seconds, _LEAST_DELAY)
         lane.work = min(2 * lane.work, LONGEST_ROUND)
@@ -93,7 +93,7 @@ class Relay:
         margin = left / 2 if lane.delay is None else _DELAY_MARGIN * lane.delay
         if self._closed or budget.halted or left <= margin:
             return
-        compiled, run = budget.meter.compiled, budget.meter.run
+        compiled, run = budget.compiled, budget.run
         plans = [lane.values]
         if run.best is not None:
             rival = compiled.values(run.best.plan)

@@ -11,7 +11,8 @@ from functools import partial
 from typing import NamedTuple
 
 from fapcore._compile.compiled import CompiledProblem
-from fapcore._control.budget import Budget
+from fapcore._compile.normal_form import Form
+from fapcore._control.budget import Budget, plan_of
 from fapcore._control.run import Run
 from fapcore._control.settings import Settings
 from fapcore._control.team import Worker
@@ -51,6 +52,12 @@ class Outcome(NamedTuple):
     iterations: int
     work: int
     seconds: float
+    moves: dict[str, int]
+
+    def offer(self, budget: Budget) -> bool:
+        """Hand it to the run, and say whether its plan is good enough to stop at."""
+        budget.run.note_moves(self.moves)
+        return budget.run.offer_unscored(plan_of(budget.compiled, self.values))
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,7 @@ class Round:
 
     token: str
     problem: Instance | None
+    form: Form
     worker: Worker
     plans: list[Array]
     settings: Settings
@@ -74,7 +82,8 @@ class Round:
             max_iterations=int(iterations) if iterations < math.inf else None,
             target_cost=run.settings.target_cost,
         )
-        return cls(token, None, worker, plans, settings, run.objective, run.goal, share.last_work)
+        aim = settings, run.objective, run.goal, share.last_work
+        return cls(token, None, share.compiled.form, worker, plans, *aim)
 
     def ending_by(self, deadline: float) -> Round:
         """The round with the time from now to `deadline`; other machines have other clocks."""
@@ -90,7 +99,7 @@ class Round:
             if self.token not in _compiled:
                 if self.problem is None:
                     return None
-                _keep(self.token, CompiledProblem(self.problem))
+                _keep(self.token, CompiledProblem(self.problem, form=self.form))
             compiled = _compiled[self.token]
         return self.search(self.new_run(compiled, began), compiled)
 
@@ -106,4 +115,5 @@ class Round:
         budget = Budget.of(run, compiled).part(work=self.work)
         found = unless_halted(partial(worker.advance, self.plans), replace(budget, root=None))
         values = self.plans[0] if found is None else found
-        return Outcome(worker, values, budget.meter.iterations, budget.meter.work, run.elapsed)
+        meter = budget.meter
+        return Outcome(worker, values, meter.iterations, meter.work, run.elapsed, run.moves)

@@ -21,7 +21,7 @@ class StandIns:
     def start(self, number: int, task: Round) -> None:
         """Queue the round, unless it has been queued before."""
         if number not in self._started:
-            compiled = self._budget.meter.compiled
+            compiled = self._budget.compiled
             run = task.ending_by(self._budget.deadline).new_run(compiled, time.monotonic())
             with signals_held():
                 self._started[number] = run, self._pool.submit(task.search, run, compiled)

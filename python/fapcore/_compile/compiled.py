@@ -3,29 +3,29 @@
 from __future__ import annotations
 
 import math
+import threading
+from collections.abc import Callable
 from fractions import Fraction
-from functools import cache, cached_property
-from typing import Any, cast
+from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from fapcore._compile.cell_terms import CellTerms
 from fapcore._compile.charges import find_charges
-from fapcore._compile.effects import effect_of, find_groups
-from fapcore._compile.lattice import Lattice, find_lattice
+from fapcore._compile.families import constraints_of, find_groups
 from fapcore._compile.memory import check_memory, release_freed_memory
-from fapcore._compile.product_sets import find_product_sets
+from fapcore._compile.normal_form import Form, normalised
+from fapcore._compile.product_sets import find_lattice, find_product_sets
 from fapcore._compile.reach import find_reaches
 from fapcore._compile.scales import Scales, find_scales
 from fapcore._compile.simd import simd_path
-from fapcore._compile.terms import Terms, as_terms
-from fapcore._compile.ties import Ties, find_ties
+from fapcore._compile.terms import RoleTerms, Terms, as_terms
+from fapcore._compile.ties import find_ties
 from fapcore._compile.variables import find_variables
 from fapcore._errors import InputError
-from fapcore._kernels.products.shared import SharedPrices
 from fapcore._kernels.state.network import Network, pair_work
 from fapcore._kernels.state.state import State
-from fapcore._model.assemble import assemble
+from fapcore._model.carriers import Ranges
 from fapcore._model.cells.pairs import CellPairs
 from fapcore._model.evaluate import score
 from fapcore._model.families.family import Family
@@ -35,138 +35,138 @@ from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 
-_NARROW_ROWS = 2**27  # 32-bit cells keep the rest of their range for surcharges and blocking
-_MANY_TERMS = 300_000  # which take tens of megabytes to make
+T = TypeVar("T")
+
+_NARROW_ROWS = 2**27  # 32-bit cells keep the rest of their range for weights and blocking
+_MANY_TERMS = 300_000  # which take tens of megabytes to list
 _RUN_CELLS = 2**20  # in a (rows, stride) temporary
 
 
 class CompiledProblem:
     """A problem as the kernels search it: read-only, so all states and threads share one.
 
-    Links have the numbers of `variables`. `terms` are the pairs that join different variables, and
-    `effects` stand for the other families. What a variable pays by itself is in `base`, the cost
-    table of the empty plan, where `blocked` is added to a value that it may not take.
+    Links have the numbers of `variables`. What each variable pays by itself (its domain, a fixed
+    frequency, a price, noise) is in `base`, the cost table of the empty plan, where `blocked` is
+    added to a value that it may not take. The pairs are `terms`, and `families` has the rest.
 
-    Where the problem keeps its cells, `terms` and `network` are made at first use, since they
-    grow with the pairs of carriers. A search of whole cells needs neither.
+    The terms between a cell's carriers are many, so `network` lists them only at first use.
     """
 
-    def __init__(self, problem: Instance, workers: int = 1) -> None:
-        self.problem, self.arrays = problem, arrays_of(problem)
-        if not len(self.arrays.spectrum):
+    def __init__(self, problem: Instance, workers: int = 1, form: Form = Form.NORMAL) -> None:
+        self.problem, self.form, arrays = problem, form, arrays_of(problem)
+        if not len(arrays.spectrum):
             raise InputError(
                 "the problem has no frequencies: give channels or frequencies "
                 "(--channels K, --frequencies FILE), or ask for the objective span or order"
             )
-        check_memory(self.arrays, workers)
-        self.variables = variables = find_variables(self.arrays)
+        check_memory(arrays, workers)
+        self.arrays = arrays if form is Form.STATED else normalised(arrays)
+        self.variables = variables = find_variables(self.arrays, form)
         self.size, self.stride = map(int, variables.allowed.shape)
         self.everything = np.arange(self.size, dtype=np.int32)
-
+        self.vector = simd_path() == "avx2"
+        self._derived: dict[object, Any] = {}
+        self._deriving = threading.RLock()
         charges = find_charges(self.arrays)
         self.spectrum, self.tick, self.exact = charges.spectrum, charges.tick, charges.exact
         self.cost_unit, self.hard_weight = charges.cost_unit, charges.hard_weight
         self.spacing = int(np.diff(self.spectrum).min(initial=self.spectrum[-1] + 1))
 
-        number = np.argsort(variables.links).astype(np.int32)
-        others = [t.mapped(t.link_columns, number.take) for t in charges.tables[1:] if len(t)]
-
+        self._number = np.argsort(variables.links).astype(np.int32)
+        self.variable_of = variables.var_of[self._number]  # by the problem's own link numbers
+        self._pairs = cast(Pairs | CellPairs, charges.tables[0])
+        self._by_role = self.role_terms()
+        others = [t.mapped(t.link_columns, self._number.take) for t in charges.tables[1:] if len(t)]
         rules = next((t for t in others if isinstance(t, ProductRules)), ProductRules.empty())
-        self.product_sets = find_product_sets(rules, variables.var_of, self.size)
-        if not self.product_sets:
-            others = [table for table in others if table is not rules]
+        self.product_sets = sets = find_product_sets(rules, variables.var_of, self.size)
+        self.lattice = find_lattice(sets, variables.allowed, self.spectrum) if sets else None
+        others = [table for table in others if sets or table is not rules]
 
-        self.ties: Ties | None = None
-        self._cell_pairs: CellPairs | None = None
-        self._cells: CellTerms | None = None
-        pairs = cast(Pairs | CellPairs, charges.tables[0])
-        if isinstance(pairs, CellPairs) and not (pairs.kind == Kind.EXACT).any():
-            self._cell_pairs = pairs
-            self._cells = cells = CellTerms(pairs, self.size, self.spectrum[-1])
-            self.num_terms = int(cells.times.sum())
-            self._lay_table(cells.terms, others)
-        else:
-            pairs = pairs.expanded() if isinstance(pairs, CellPairs) else pairs
-            terms = as_terms(pairs, self.spectrum[-1])
-            terms = terms._replace(a=number[terms.a], b=number[terms.b])
-            self._lay_table(terms, others)
-            self.terms = self._fold_terms(terms)
-            self.num_terms = len(self.terms.a)
-            self.ties = find_ties(pairs, variables, self.terms)
-        self.effects = [effect_of(table, self) for table in others]
-        self._rules_effect = self.effects[others.index(rules)] if self.product_sets else None
-        for effect in self.effects:
-            for links, prices in effect.own_prices():
-                self._charge(links, prices)
-        self.groups = find_groups(self.effects, variables.var_of, self.size)
+        self._lay_table(others)
+        self._fold_merged_links()
+        self._family = {type(table): constraints_of(table, self) for table in others}
+        self.families = list(self._family.values())
+        for family in self.families:
+            for links, costs in family.own_costs():
+                self._charge(links, costs)
+        self.groups = find_groups(self.families, variables.var_of, self.size)
+        self.ties = find_ties(self._exact_gaps(), variables, int(self.per_variable().max()))
         self.lightest, self.rigid, self.typical, self.has_two_tiers = self._scales(others)
-        self.vector = simd_path() == "avx2"
-        if self._cells is None:
-            self.network = Network(self, self.terms)
-        self.derived: dict[str, Any] = {}  # what searches work out from this, for all to use
+
+    def derive(self, make: Callable[[CompiledProblem], T]) -> T:
+        """What a function makes of this problem. It is made once, for all threads."""
+        if make not in self._derived:
+            with self._deriving:
+                if make not in self._derived:
+                    self._derived[make] = make(self)
+        return cast(T, self._derived[make])
+
+    def has_derived(self, make: Callable[[CompiledProblem], object]) -> bool:
+        return make in self._derived
+
+    def role_terms(self, borders: Array | None = None) -> RoleTerms:
+        """The terms by the problem's own link numbers. A role also begins at each of `borders`."""
+        links = self.arrays.num_links
+        if isinstance(self._pairs, CellPairs):
+            roles, pairs = self._pairs.by_role(links, borders)
+        else:
+            roles, pairs = Ranges(np.arange(links), np.ones(links, np.int64)), self._pairs
+        return RoleTerms(roles, as_terms(pairs, self.spectrum[-1]))
+
+    def terms(self, touching: Array | None = None) -> Terms:
+        """The terms between variables: all, or those with an end in a mask of variables."""
+        var_of = self.variables.var_of
+        if touching is None:
+            terms = self._by_role.expanded()
+        else:
+            terms = self._by_role.touching(touching[self.variable_of])
+        if self.size == len(var_of):
+            return terms
+        terms = terms._replace(a=self._number[terms.a], b=self._number[terms.b])
+        return terms.take(var_of[terms.a] != var_of[terms.b])
 
     @cached_property
-    def terms(self) -> Terms:
-        assert self._cell_pairs is not None
-        return (self._cells or CellTerms(self._cell_pairs, self.size, self.spectrum[-1])).expanded()
+    def num_terms(self) -> int:
+        return int(self._by_role.times().sum())
 
-    @cached_property
+    @property
     def network(self) -> Network:
-        if (cells := self._cells) is None or self.num_terms < _MANY_TERMS:
-            return Network(self, self.terms)
-        # Few searches of so many terms ask for them again, so neither form stays beside the arcs.
-        terms = cells.expanded()
-        self._cells = cells = None
-        release_freed_memory()
-        network = Network(self, terms)
-        del terms
-        release_freed_memory()
-        return network
+        return self.derive(whole_network)
 
     @cached_property
     def sweep_work(self) -> int:
-        """About the work of moving every variable once: the network's, even before it is made."""
-        if (cells := self._cells) is None:
-            return self.network.sweep_work
-        reach = self.reaches(cells.terms)
-        near_arcs, far = 2 * cells.count_pairs(reach < 0), reach >= 0
-        return pair_work(self, near_arcs, reach[far], cells.times[far])[1]
+        """About the work of moving every variable once, without making the network to see."""
+        terms, times = self._by_role.terms, self._by_role.times()
+        reach = self.reaches(terms._replace(a=self._leads[terms.a], b=self._leads[terms.b]))
+        far = reach >= 0
+        pair = terms.a[~far].astype(np.int64) << 32 | terms.b[~far]  # each takes one entry
+        near = times[~far][np.unique(pair, return_index=True)[1]]
+        return pair_work(self, 2 * int(near.sum()), reach[far], times[far])[1]
 
     @property
     def only_pairs_interact(self) -> bool:
         """Whether `terms` and `base` are all that a plan pays."""
         return not len(self.groups.members)
 
-    def new_state(self, rng: np.random.Generator) -> State:
+    @cached_property
+    def plain(self) -> Array:
+        """Which variables are single links that are free to move, and in nothing but pairs."""
+        variables = self.variables
+        alone = (variables.lead_layout == 0) & (np.diff(self.groups.start) == 0)
+        return np.asarray(alone & variables.movable)
+
+    @cached_property
+    def repelled(self) -> Array:
+        """The `plain` variables whose pairs only keep them apart: none is an exact gap."""
+        return self.plain & ~np.isin(self.everything, self.ties.tied if self.ties else ())
+
+    def work_share(self, family: type[Family]) -> float:
+        """The share of a sweep's work that goes to one family beyond the pairs."""
+        return self._family[family].sweep_work() / self.sweep_work if family in self._family else 0
+
+    def new_state(self, rng: np.random.Generator, network: Network | None = None) -> State:
         """An empty plan with a random stream of its own."""
-        return State(self.network, int(rng.integers(2**63)))
-
-    def new_idle_state(self, rng: np.random.Generator) -> State:
-        """A random stream and a count of work, for a kernel that keeps its plan to itself."""
-        return _one_link().new_state(rng)
-
-    def new_shared_state(self, rng: np.random.Generator) -> tuple[State, SharedPrices]:
-        """The same with the product rules outside its table. There must be a `lattice`."""
-        shared = SharedPrices(self, self.lattice)
-        effects = [shared if effect is self._rules_effect else effect for effect in self.effects]
-        return State(self.network, int(rng.integers(2**63)), effects), shared
-
-    @cached_property
-    def lattice(self) -> Lattice | None:
-        """The raster of the links under product rules, if there are any and they have one."""
-        if not self.product_sets:
-            return None
-        return find_lattice(self.product_sets, self.variables.allowed, self.spectrum)
-
-    @cached_property
-    def products_dominate(self) -> bool:
-        """Whether product rules are most of a move's work, and shared prices can spare it.
-
-        A visit moves one link, which could not mend an exact gap.
-        """
-        if self._rules_effect is None or self.ties or self.lattice is None:
-            return False
-        return 2 * self._rules_effect.sweep_work() > self.sweep_work
+        return State(network or self.network, int(rng.integers(2**63)))
 
     def plan(self, values: Array) -> Array:
         """Each link's frequency, in the problem's ticks."""
@@ -190,9 +190,15 @@ class CompiledProblem:
         """The highest kernel cost that means no hard violation and at most `cost`."""
         return min(math.floor(Fraction(str(cost)) / self.cost_unit), self.hard_weight - 1)
 
+    def total_of(self, values: Array) -> int:
+        """A whole plan's kernel cost, by scoring it. That takes no network."""
+        scored = score(self.problem, self.plan(values))
+        soft = round(Fraction(str(scored.cost)) / self.cost_unit)
+        return scored.hard_violations * self.hard_weight + soft
+
     def unsettled(self, state: State) -> Array:
         """The variables that can move, in the connected components that still pay something."""
-        component, movable = self._structure
+        component, movable = self._components, self.variables.movable
         paying = np.bincount(component, (state.payments() > 0) & movable) > 0
         return self.everything[paying[component] & movable]
 
@@ -207,16 +213,22 @@ class CompiledProblem:
         return self.values(plan, np.bincount(present.link, minlength=links) > 0)
 
     @cached_property
-    def _structure(self) -> tuple[Array, Array]:
-        return self.network.components(), self.variables.allowed.sum(axis=1) > 1
+    def _components(self) -> Array:
+        return self.network.components()
+
+    @cached_property
+    def _leads(self) -> Array:
+        """The kernels' number for each role's first link."""
+        return np.asarray(self._number[self._by_role.roles.first])
 
     def reaches(self, terms: Terms) -> Array:
         return find_reaches(terms, self.spectrum, self.spacing, self.variables)
 
-    def per_variable(self, amounts: Array | None = None) -> Array:
-        """For each variable, the sum of `amounts` (by default 1) over its terms."""
-        var_of = self.variables.var_of
-        return np.asarray(sum(np.bincount(var_of[e], amounts, self.size) for e in self.terms[:2]))
+    def per_variable(self, *, weighted: bool = False) -> Array:
+        """The number of each variable's terms, or the most that they can charge it."""
+        amounts = self._by_role.terms.worst() if weighted else 1
+        by_link = self._by_role.per_link(amounts)[self.variables.links]
+        return np.bincount(self.variables.var_of, by_link, self.size)
 
     def ticks_of(self, links: Array) -> Array:
         """The frequency of each of `links` on each value of its variable (links, stride)."""
@@ -226,30 +238,33 @@ class CompiledProblem:
         """Row numbers in runs that keep a (rows, stride) temporary small."""
         return np.array_split(np.arange(count), count * self.stride // _RUN_CELLS + 1)
 
-    def _lay_table(self, terms: Terms, others: list[Family]) -> None:
+    def _exact_gaps(self) -> Pairs:
+        pairs = self._pairs
+        exact = pairs.take((pairs.kind == Kind.EXACT) & (pairs.weight > 0))
+        return exact.expanded() if isinstance(exact, CellPairs) else exact
+
+    def _lay_table(self, others: list[Family]) -> None:
         """Give each cell its frequency, and make the table as narrow as its heaviest row allows."""
         columns, var_of = self.variables.columns, self.variables.var_of
-        furthest = int(terms.distance.max(initial=0)) + 1
+        furthest = int(self._by_role.terms.distance.max(initial=0)) + 1
         self.absent = int(self.spectrum[-1]) + furthest
         self.ticks = np.where(columns < 0, -furthest, self.spectrum[columns])
 
-        worst = terms.worst()
-        loads = [] if self._cells else [(terms.a, worst), (terms.b, worst)]
-        loads += [(end, table.worst(1)) for table in others for end in table.ends()]
+        loads = [(end, table.worst(1)) for table in others for end in table.ends()]
         rows = sum(np.bincount(var_of[links], amounts, self.size) for links, amounts in loads)
-        among_cells = self._cells.per_link(worst) if self._cells else 0
-        self.heaviest_row = float(np.max(rows + among_cells))
+        self.heaviest_row = float(np.max(rows + self.per_variable(weighted=True)))
         narrow = self.heaviest_row < _NARROW_ROWS and self.absent + furthest < 2**31
         self.blocked = 2**30 if narrow else 2**62
         self.base = ~self.variables.allowed * (np.int32 if narrow else np.int64)(self.blocked)
 
-    def _fold_terms(self, terms: Terms) -> Terms:
-        """Move the terms inside a variable to `base`, and return the others."""
+    def _fold_merged_links(self) -> None:
+        """Add the terms inside a variable to `base`."""
         layout, var_of = self.variables.layout, self.variables.var_of
-        inside = var_of[terms.a] == var_of[terms.b]
-        if not inside.any():
-            return terms
-        own = terms.take(inside)
+        if not layout.any():
+            return
+        terms = self._by_role.touching(layout[self._number] > 0)
+        terms = terms._replace(a=self._number[terms.a], b=self._number[terms.b])
+        own = terms.take(var_of[terms.a] == var_of[terms.b])
         # Duplex pairs and the pieces of a chain repeat a few shapes, so each is priced once.
         shapes = np.column_stack([layout[own.a], layout[own.b], *own[2:]])
         by_shape = np.lexsort(shapes.T)
@@ -258,7 +273,6 @@ class CompiledProblem:
             term = own.take(alike[:1])
             prices = term.prices(self.ticks_of(term.a) - self.ticks_of(term.b))
             self._charge(own.a[alike], prices)
-        return terms.take(~inside)
 
     def _charge(self, links: Array, prices: Array) -> None:
         """Add `prices`, a row for each of `links` or one for all, to their variables' rows."""
@@ -268,15 +282,14 @@ class CompiledProblem:
 
     def _scales(self, others: list[Family]) -> Scales:
         tables = [table.take(~self._folded(table)) for table in others]
-        terms = self._cells.terms if self._cells else self.terms
+        terms, times = self._by_role.terms, self._by_role.times()
+        var_of = self.variables.var_of[self._leads]
+        between = (var_of[terms.a] != var_of[terms.b]) | (times > 1) | (terms.a == terms.b)
+        terms, times = terms.take(between), times[between]
         weights = np.concatenate([terms.weight, *(table.weight for table in tables)])
         worst = [table.worst(1) / table.most_breaks().clip(min=1) for table in tables]
-        worst_costs, times = (
-            np.concatenate([terms.worst(), *worst]),
-            np.ones(len(weights), np.int32),
-        )
-        if self._cells:
-            times[: len(terms.a)] = self._cells.times
+        worst_costs = np.concatenate([terms.worst(), *worst])
+        times = np.pad(times, (0, len(weights) - len(times)), constant_values=1)
         return find_scales(weights, worst_costs, times, self.hard_weight, len(self.arrays.present))
 
     def _folded(self, table: Family) -> Array:
@@ -285,6 +298,8 @@ class CompiledProblem:
         return np.asarray((members == members[0]).all(axis=0) & (len(members) > 1))
 
 
-@cache
-def _one_link() -> CompiledProblem:
-    return CompiledProblem(Instance((1,), assemble(1, [[1]])))
+def whole_network(compiled: CompiledProblem) -> Network:
+    network = Network(compiled, compiled.terms())
+    if compiled.num_terms > _MANY_TERMS:
+        release_freed_memory()
+    return network

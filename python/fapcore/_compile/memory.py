@@ -8,7 +8,6 @@ import sys
 import numpy as np
 
 from fapcore._compile.container import memory_limit
-from fapcore._compile.tile_limits import laying_memory
 from fapcore._errors import InputError
 from fapcore._model.arrays import Arrays
 from fapcore._model.families.product_rules import ProductRules
@@ -18,7 +17,8 @@ _SURELY_FITS = 2**27
 _CELL_BYTES, _MASK_BYTES = 8, 4  # for each link and frequency: in a wide table, and in all masks
 _COMMON_TABLES = 2  # the empty plan's, and that of the state which collects the workers' plans
 _PRODUCT_TABLES = 2  # more for each worker, which grows plans on two rasters
-_TERM_BYTES, _SURCHARGE_BYTES, _NEIGHBOUR_BYTES = 170, 100, 16
+_TERM_BYTES, _WEIGHT_BYTES, _NEIGHBOUR_BYTES = 170, 100, 16
+_TILE_BYTES, MOST_TILED_TERMS = 500, 400_000  # for each term; more take too long to lay out
 
 
 def estimate_memory(arrays: Arrays, workers: int) -> int:
@@ -26,8 +26,8 @@ def estimate_memory(arrays: Arrays, workers: int) -> int:
     pairs, links, values = arrays.stated_pairs, len(arrays.domain_of), len(arrays.spectrum)
     terms = pairs.num_constraints + int(pairs.most_breaks()[pairs.kind >= Kind.EXACT].sum())
     terms += sum(len(t) if t.link_columns else t.num_constraints for t in arrays.stated[1:])
-    tiles = laying_memory(links, values, terms)
-    tables, arcs = _COMMON_TABLES + workers, terms * (_TERM_BYTES + _SURCHARGE_BYTES * workers)
+    tiles = _TILE_BYTES * terms * (terms <= MOST_TILED_TERMS)
+    tables, arcs = _COMMON_TABLES + workers, terms * (_TERM_BYTES + _WEIGHT_BYTES * workers)
     neighbours = 0
     if len(rules := arrays.table(ProductRules)):
         tables += _PRODUCT_TABLES * workers + 1

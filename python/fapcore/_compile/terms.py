@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fapcore._model.carriers import Ranges, pairs_across
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
@@ -35,6 +36,38 @@ class Terms(NamedTuple):
         """What each term charges for each of its `gaps` (terms, n)."""
         lack = np.maximum(self.distance[:, None] - np.abs(gaps), 0)
         return np.asarray(np.where(self.ramp[:, None], lack, lack > 0) * self.weight[:, None])
+
+
+class RoleTerms(NamedTuple):
+    """Terms between `roles`: runs of links that no constraint tells apart, as a cell's carriers.
+
+    Where the problem has no cells, each role is one link.
+    """
+
+    roles: Ranges
+    terms: Terms
+
+    def times(self) -> Array:
+        """For how many terms between links each stands."""
+        return self.roles.count_pairs(self.terms.a, self.terms.b)
+
+    def per_link(self, amounts: Array | float = 1) -> Array:
+        """For each link, the sum over its own terms of `amounts`, given for `terms`."""
+        return self.roles.per_member(self.terms.a, self.terms.b, amounts)
+
+    def expanded(self) -> Terms:
+        """The terms between links."""
+        if self.roles.count.max() == 1:
+            return self.terms
+        row, a, b = pairs_across(self.roles.take(self.terms.a), self.roles.take(self.terms.b))
+        return Terms(a, b, *(column[row] for column in self.terms[2:]))
+
+    def touching(self, links: Array) -> Terms:
+        """Those of them with an end in the mask `links`. Few others are listed on the way."""
+        touched = np.logical_or.reduceat(links, self.roles.first)
+        terms = self.terms.take(touched[self.terms.a] | touched[self.terms.b])
+        terms = self._replace(terms=terms).expanded()
+        return terms.take(links[terms.a] | links[terms.b])
 
 
 def as_terms(pairs: Pairs, widest_gap: int) -> Terms:

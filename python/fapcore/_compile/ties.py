@@ -6,10 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapcore._compile.terms import Terms
 from fapcore._compile.variables import Variables
 from fapcore._model.families.pairs import Pairs
-from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array, distinct
 
 _MOST_CELLS = 2**23  # of the table over which one tree is placed: 64 MB
@@ -31,9 +29,11 @@ class Ties:
     most_arcs: int  # of any tied variable
 
 
-def find_ties(pairs: Pairs, variables: Variables, terms: Terms) -> Ties | None:
-    """The ties among `pairs`, which are in the kernels' ticks and weights, if there are any."""
-    exact = pairs.take((pairs.kind == Kind.EXACT) & (pairs.weight > 0))
+def find_ties(exact: Pairs, variables: Variables, most_terms: int) -> Ties | None:
+    """The ties among the `exact` gaps, in the kernels' ticks and weights, if there are any.
+
+    No variable has more than `most_terms`.
+    """
     if not len(exact):
         return None
     renumbered, var_of = np.argsort(variables.links).astype(np.int32), variables.var_of
@@ -54,5 +54,5 @@ def find_ties(pairs: Pairs, variables: Variables, terms: Terms) -> Ties | None:
         rising=np.argsort(columns.view(np.uint32), axis=1, kind="stable").astype(np.int32),
         counts=np.count_nonzero(columns >= 0, axis=1).astype(np.int32),
         largest=min(len(tied), max(_MOST_CELLS // columns.shape[1], 2)),
-        most_arcs=int(np.bincount(var_of[np.append(terms.a, terms.b)], minlength=1).max()) + 1,
+        most_arcs=most_terms + 1,
     )

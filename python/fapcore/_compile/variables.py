@@ -1,13 +1,15 @@
-"""The search's variables: single links, or links merged by hard exact gaps."""
+"""The search's variables: single links, or links that hard constraints tie into one."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations, permutations
 
 import numpy as np
 
+from fapcore._compile.normal_form import Form
 from fapcore._model.arrays import Arrays
 from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.penalties import Kind
@@ -17,7 +19,11 @@ BLOCK = 8  # rows are whole blocks of cells
 _MOST_VALUES = 4  # times the spectrum's size, for a merged variable
 _MOST_MEMBERS = 32  # each takes a layout of its own, so longer chains are left to the search
 
+_SITE_SIZES = 3, 4  # more links have too many orders; two gain nothing over a swap
+_SITE_CHOICES = 12  # neighbours, among which the rest of a site is looked for
+
 Shape = tuple[tuple[int, int], ...]  # for each member after the first: its parent, and their gap
+_SITE: Shape = ((-1, -1),)
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,11 @@ class Variables:
     def lead_layout(self) -> Array:
         """The layout of each variable's first member."""
         return self.layout[self.member_start[:-1]]
+
+    @cached_property
+    def movable(self) -> Array:
+        """Which variables have a choice."""
+        return np.asarray(self.allowed.sum(axis=1) > 1)
 
     @cached_property
     def extents(self) -> tuple[Array, Array]:
@@ -87,12 +98,15 @@ class Variables:
         return np.where(self.allowed[np.arange(len(values)), values], values, np.int32(-1))
 
 
-def find_variables(arrays: Arrays) -> Variables:
-    """Narrow fixed links to their frequency, and merge links along hard exact gaps."""
+def find_variables(arrays: Arrays, form: Form = Form.STATED) -> Variables:
+    """Narrow fixed links to their frequency, and merge those that the `form` allows."""
     spectrum, size = arrays.spectrum, len(arrays.domain_of)
     usable = _usable_frequencies(arrays)
     shapes: dict[Shape, Array] = {(): np.arange(len(spectrum))[None]}
-    groups = _merge(arrays, usable, shapes)
+    groups = [] if form is Form.UNMERGED else _merge(arrays, usable, shapes)
+    if form is Form.NORMAL and len(spectrum) in _SITE_SIZES:
+        shapes[_SITE] = np.array(list(permutations(range(len(spectrum))))).T
+        groups += _full_sites(arrays, usable, shapes[_SITE], groups)
 
     lead, place, layout = np.arange(size), np.zeros(size, np.int32), np.zeros(size, np.int32)
     layouts, first_layout = [shapes[()][0]], {}
@@ -167,6 +181,33 @@ def _merge(
         if shape:
             groups.append((members, shape))
     return groups
+
+
+def _full_sites(
+    arrays: Arrays, usable: Array, orders: Array, merged: list[tuple[list[int], Shape]]
+) -> list[tuple[list[int], Shape]]:
+    """Sets of links that must all differ, and are as many as the frequencies.
+
+    None of them can move alone, as with a site's three sectors on the three residues of their
+    identities. Together they choose one of the `orders` (members, values).
+    """
+    apart = arrays.pairs_where(lambda p: p.hard & (p.kind == Kind.BELOW) & (p.distance > 0))
+    differs: defaultdict[int, set[int]] = defaultdict(set)
+    for a, b in zip(apart.a.tolist(), apart.b.tolist(), strict=True):
+        differs[a].add(b)
+        differs[b].add(a)
+    taken = {link for members, _ in merged for link in members}
+    taken.update(arrays.table(ProductRules).link.tolist())
+    sites = []
+    for link in sorted(differs):
+        choices = [] if link in taken else sorted(differs[link] - taken)[:_SITE_CHOICES]
+        for others in combinations(choices, len(orders) - 1):
+            all_differ = all(b in differs[a] for a, b in combinations(others, 2))
+            if all_differ and _allowed(usable, [link, *others], orders).any():
+                sites.append(([link, *others], _SITE))
+                taken.update([link, *others])
+                break
+    return sites
 
 
 def _extend(columns: Array, parent: int, gap: int, spectrum: Array) -> Array:

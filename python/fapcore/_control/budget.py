@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.run import Run
@@ -30,71 +30,57 @@ def plan_of(compiled: CompiledProblem, values: Array) -> Array:
     return plan
 
 
+@dataclass
 class Meter:
-    """What one thread has spent, and its line to the run."""
+    """What one thread has spent, and what it has exchanged with the run."""
 
-    def __init__(self, run: Run, compiled: CompiledProblem, token: GilToken | None = None) -> None:
-        self.run, self.compiled, self.token = run, compiled, token
-        self.iterations = self.work = 0
-        self.satisfied = self.muted = False
-        self._best = math.inf
-        self._rival: object = None
-
-    def begin(self, compiled: CompiledProblem) -> None:
-        """Turn to a new search, whose costs do not compare with the last one's."""
-        self.compiled, self._best = compiled, math.inf
-
-    def rival(self) -> Array | None:
-        """The run's best plan, where another thread's may be used: not in a repeatable run."""
-        best = self.run.best
-        if best is None or self.run.settings.repeatable or best is self._rival:
-            return None
-        self._rival = best
-        values = self.compiled.values(best.plan)
-        return values if values.min() >= 0 or self.run.objective == "served" else None
-
-    def notice(self, state: State) -> None:
-        """Offer the state's best plan to the run, if it is this thread's best."""
-        if state.best_cost < self._best and not self.muted:
-            self._best = state.best_cost
-            self.offer(state)
-
-    def offer(self, state: State) -> None:
-        """Offer the state's best plan to the run."""
-        values = state.best_values
-        if self.run.objective == "served":
-            self.offer_clean(values)
-            return
-        figures = self.compiled.figures(state.best_cost, values)
-        self.satisfied |= self.run.offer(self.compiled.plan(values), *figures)
-
-    def offer_clean(self, values: Array) -> None:
-        """Offer a clean plan, with -1 for the variables that it does not serve."""
-        self.satisfied |= self.run.offer_clean(plan_of(self.compiled, values))
+    run: Run
+    token: GilToken | None = None
+    iterations: int = 0
+    work: int = 0
+    satisfied: bool = False
+    offered: float = math.inf  # the least kernel cost
+    rival: object = None  # the run's best plan when the thread last looked
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Limits on a meter's readings and on the clock. A search ends at the first one met."""
+    """Limits on a meter's readings and on the clock. A search ends at the first one met.
+
+    The search is of `compiled`. If it is `quiet`, its plans are none that the run could use.
+    """
 
     meter: Meter
+    compiled: CompiledProblem
     deadline: float = math.inf
     last_iteration: float = math.inf
     last_work: float = math.inf
     root: Budget | None = None
+    quiet: bool = False
 
     @classmethod
     def of(cls, run: Run, compiled: CompiledProblem, default_work: float = math.inf) -> Budget:
         """A run's whole budget; `default_work` applies where the caller set no limit."""
         iterations, unlimited = run.settings.max_iterations, run.settings.time_limit is None
         work = default_work if unlimited and iterations is None else math.inf
-        run.meter = meter = Meter(run, compiled)
-        return cls(meter, run.deadline, math.inf if iterations is None else iterations, work)
+        run.meter = meter = Meter(run)
+        return cls(
+            meter, compiled, run.deadline, math.inf if iterations is None else iterations, work
+        )
+
+    @property
+    def run(self) -> Run:
+        return self.meter.run
+
+    @property
+    def target(self) -> int:
+        """The kernel cost at which the search has nothing more to find."""
+        return 0 if self.quiet else self.run.target(self.compiled)
 
     @property
     def whole(self) -> Budget:
         """The thread's own budget, of which this is a part."""
-        return self.root or self
+        return replace(self.root, compiled=self.compiled, quiet=self.quiet) if self.root else self
 
     @property
     def work_left(self) -> float:
@@ -138,10 +124,12 @@ class Budget:
             deadline = now + share * (deadline - now)
         return Budget(
             meter,
+            self.compiled,
             deadline,
             meter.iterations + share * (self.last_iteration - meter.iterations),
             meter.work + min(work, share * self.work_left),
-            self.whole,
+            self.root or self,
+            self.quiet,
         )
 
     def split(self, threads: int) -> list[Budget]:
@@ -151,10 +139,8 @@ class Budget:
         iterations = iterations // 1 if iterations < math.inf else iterations
         limits = self.deadline, iterations, self.work_left
         first = None if meter.run.settings.repeatable else GilToken()  # overtime does not repeat
-        meters = (
-            Meter(meter.run, meter.compiled, first and GilToken(first)) for _ in range(threads)
-        )
-        return [Budget(own, *limits) for own in meters]
+        meters = (Meter(meter.run, first and GilToken(first)) for _ in range(threads))
+        return [Budget(own, self.compiled, *limits) for own in meters]
 
     def join(self, parts: list[Budget]) -> None:
         """Book what the budgets from `split` have spent."""
@@ -164,25 +150,54 @@ class Budget:
 
     def on(self, compiled: CompiledProblem) -> Budget:
         """What is left, for a new search, of `compiled`."""
-        self.meter.begin(compiled)
-        return self
+        self.meter.offered = math.inf
+        return replace(self, compiled=compiled)
+
+    def aside(self, compiled: CompiledProblem | None = None) -> Budget:
+        """The same limits, for a quiet search: of plans that are not whole, or of `compiled`."""
+        return replace(self, compiled=compiled or self.compiled, quiet=True)
 
     def uncounted(self) -> Budget:
         """The run's clock alone, for building a whole plan, which a phase's end must not cut."""
-        return Budget(Meter(self.meter.run, self.meter.compiled), self.meter.run.deadline)
+        return Budget(Meter(self.run), self.compiled, self.run.deadline, quiet=self.quiet)
+
+    def rival(self) -> Array | None:
+        """The run's best plan, where another thread's may be used: not in a repeatable run."""
+        run, meter = self.run, self.meter
+        if self.quiet or run.best is None or run.settings.repeatable or run.best is meter.rival:
+            return None
+        meter.rival = best = run.best
+        values = self.compiled.values(best.plan)
+        return values if values.min() >= 0 or run.objective == "served" else None
+
+    def notice(self, state: State) -> None:
+        """Offer the state's best plan to the run, if it is this thread's best."""
+        if state.best_cost < self.meter.offered and not self.quiet:
+            self.meter.offered = state.best_cost
+            self.offer(state.best_values, state.best_cost)
+
+    def offer(self, values: Array, total: int = 0) -> None:
+        """Offer a plan of this kernel cost. For served it is clean, with -1 for the unserved."""
+        run, compiled = self.run, self.compiled
+        if run.objective == "served":
+            self.meter.satisfied |= run.offer_clean(plan_of(compiled, values))
+        else:
+            self.meter.satisfied |= run.offer(
+                compiled.plan(values), *compiled.figures(total, values)
+            )
 
     def charge(self, work: int) -> None:
         """Book work done outside a kernel. It counts as iterations too, so that all loops end."""
         meter = self.meter
         meter.work += work
-        if meter.iterations < (last := self.whole.last_iteration):
+        if meter.iterations < (last := (self.root or self).last_iteration):
             meter.iterations = int(min(meter.iterations + work // _ITERATION + 1, last))
 
     def drive(self, kernel: Kernel, target: int | None = None) -> None:
         """Run a started kernel until it ends, its cost is at most `target`, or this is spent."""
         meter, state = self.meter, kernel.state
-        target = meter.run.target(meter.compiled) if target is None else target
-        stretch = max(_SLICE, _SLICE_PER_VARIABLE * meter.compiled.size)
+        target = self.target if target is None else target
+        stretch = max(_SLICE, _SLICE_PER_VARIABLE * self.compiled.size)
         while not (kernel.finished or state.best_cost <= target or self.spent):
             iterations = math.ceil(min(self.last_iteration - meter.iterations, ENDLESS))
             work = state.work
@@ -193,5 +208,5 @@ class Budget:
             finally:  # Ctrl-C lands here, and must not lose the slice's gains
                 meter.work += state.work - work + _CALL
                 if state.best_cost < ENDLESS:
-                    meter.notice(state)
+                    self.notice(state)
             meter.run.report()

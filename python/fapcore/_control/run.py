@@ -7,7 +7,7 @@ import secrets
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar
@@ -84,6 +84,7 @@ class Run:
         self.meter: Counter | None = None
         self.stop_reason: str | None = None
         self.stages: list[Stage] = []
+        self.moves: dict[str, int] = {}  # the most links that each has run on
         self._target: tuple[CompiledProblem | None, float, int] = None, 0, 0
         self._history: list[Progress] = []
         self._news: deque[Progress] = deque()
@@ -132,6 +133,11 @@ class Run:
         """End the run. The first reason stands."""
         self.stop_reason = self.stop_reason or reason
 
+    def note_moves(self, moves: Mapping[str, int]) -> None:
+        """Record that these moves have run, each on so many links."""
+        with self._lock:
+            self.moves |= {name: max(n, self.moves.get(name, 0)) for name, n in moves.items()}
+
     def target(self, compiled: CompiledProblem) -> int:
         """The kernel cost at which a search of `compiled` has nothing more to find."""
         if self.objective != "interference" or not compiled.exact:
@@ -158,6 +164,12 @@ class Run:
         """Stop if the best plan is good enough."""
         if self.best is not None and (reason := self.verdict(self.best.figures)):
             self.stop(reason)
+
+    def raise_bound(self, bound: float) -> None:
+        """No plan is below `bound`. In a repeatable run the other threads finish their round."""
+        self.lower_bound = max(self.lower_bound, bound)
+        if not self.settings.repeatable:
+            self.conclude()
 
     def offer(self, plan: Array, hard_violations: int, cost: float) -> bool:
         """Keep `plan` if it is the best yet, and say whether it is good enough to stop at."""
@@ -287,6 +299,7 @@ class Run:
             problem=self._shown,
             upper_bound=max(bound, value) if is_upper else None,
             proof=self.proof,
+            moves=dict(sorted(self.moves.items())),
         )
 
     def _offer_initial_plans(self) -> tuple[Array, Array] | None:

@@ -41,8 +41,8 @@ def cooperate(workers: Sequence[Worker], values: Array, budget: Budget) -> list[
     A repeatable run cannot depend on who is faster, so there they exchange between rounds. A round
     either spends half of its work or is the last, so the rounds always come to an end.
     """
-    plans, work = [values] * len(workers), first_round(budget.meter.compiled)
-    in_rounds = len(workers) > 1 and budget.meter.run.settings.repeatable
+    plans, work = [values] * len(workers), first_round(budget.compiled)
+    in_rounds = len(workers) > 1 and budget.run.settings.repeatable
     while not budget.spent:
         tasks = [
             partial(worker.advance, plans[number:] + plans[:number])

@@ -26,7 +26,7 @@ def side_by_side(tasks: Sequence[Callable[[Budget], T]], budget: Budget) -> list
     """
     if len(tasks) == 1:
         return [unless_halted(tasks[0], budget)]
-    run, parts = budget.meter.run, budget.split(len(tasks))
+    run, parts = budget.run, budget.split(len(tasks))
     with ThreadPoolExecutor(len(tasks) - 1, "fapcore") as pool:
         try:
             jobs = [partial(_do, task, part) for task, part in zip(tasks, parts, strict=True)]
@@ -59,7 +59,7 @@ def _do(task: Callable[[Budget], T], budget: Budget) -> T | None:
     try:
         return unless_halted(task, budget)
     except BaseException:
-        budget.meter.run.stop("interrupted")
+        budget.run.stop("interrupted")
         raise
     finally:
         if budget.meter.token:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 from fapcore._control.run import OutOfTimeError, Run
 from fapcore._control.settings import Settings
-from fapcore._methods.catalogue import Method
 from fapcore._model.arrays import Arrays
 from fapcore._model.instance import Instance, arrays_of, details_of, without_prices
 from fapcore._model.ticks import Array
@@ -15,7 +14,8 @@ from fapcore._proofs.blame import Blame, find_blame
 from fapcore._proofs.parts import part_of
 from fapcore._proofs.process import Engine
 from fapcore._proofs.remedies import Culprits, Relaxation, Widening
-from fapcore._spectrum.least import least_spectrum
+from fapcore._search.methods.catalogue import Method
+from fapcore._search.spectrum.least import least_spectrum
 
 _ANY_SPAN = 1e299  # a target that the first clean plan meets
 _SEED = 0

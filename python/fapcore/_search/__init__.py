@@ -1,1 +1,1 @@
-"""The searches that go past the published ones, and how they share the time."""
+"""The search: its moves, the one loop that shares out the time, and the objectives."""

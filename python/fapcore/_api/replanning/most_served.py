@@ -7,19 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapcore._api.replanning.old_plan import Limits, OldPlan, check_cap
+from fapcore._api.replanning.old_plan import Limits, OldPlan
 from fapcore._api.result import Result, as_result
 from fapcore._api.solve import book
 from fapcore._control.run import Run
 from fapcore._control.settings import Settings
 from fapcore._errors import InputError
-from fapcore._methods.catalogue import Method
 from fapcore._model.families.present import PresentFrequencies
 from fapcore._model.instance import Instance, arrays_of, with_arrays, without_prices
 from fapcore._model.serving import UNSERVED, without_noise, worth_of
 from fapcore._model.ticks import Array
-from fapcore._served.most import serve_most
-from fapcore._served.stakes import Retuning
+from fapcore._search.methods.catalogue import Method
+from fapcore._search.served.most import serve_most
+from fapcore._search.served.stakes import Retuning
 from fapcore._solution import Progress, Solution
 
 
@@ -30,7 +30,7 @@ def replan_for_served(
     kept, price, cap = limits
     withdrawn = int((old.on_air & ~old.legal).sum())
     if cap is not None:
-        check_cap(withdrawn, cap)
+        old.check_cap(old.on_air & ~old.legal, cap)
     old_ticks = np.where(old.legal, old.ticks, UNSERVED)
     retuning = Retuning(old_ticks, price, None if cap is None else cap - withdrawn)
 

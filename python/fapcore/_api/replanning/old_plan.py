@@ -65,19 +65,19 @@ class OldPlan:
             kept[number] = True
         return kept
 
+    def check_cap(self, forced: Array, cap: int) -> None:
+        """Refuse a `cap` on changes that is below the mask of links which no plan leaves alone."""
+        if (count := int(forced.sum())) > cap:
+            first = self._problem.links[forced.argmax()]
+            raise InputError(
+                f"{count} links must be retuned, since they may no longer be where they are "
+                f"(the first is {first}); max_changes is {cap}"
+            )
+
     def _why_not(self, number: int) -> str:
         if self.on_air[number]:
             return "its frequency is withdrawn"
         return "it had no frequency" if number in self._before else "the old plan lacks it"
-
-
-def check_cap(forced: int, cap: int) -> None:
-    """Refuse a `cap` on changes that is below those that no plan avoids."""
-    if forced > cap:
-        raise InputError(
-            f"{forced} links must be retuned, since they may no longer be where they are; "
-            f"max_changes is {cap}"
-        )
 
 
 def _split(problem: Instance, assignment: Assignment) -> tuple[Assignment, list[Change]]:

@@ -1,8 +1,6 @@
-"""The problem that a replan searches: kept links are pinned, and each change has a price."""
+"""The problem that a replan searches: each change has a price."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,18 +13,6 @@ from fapcore._model.penalties import Kind
 from fapcore._model.ticks import MAX_TICKS, Array, as_floats, to_ticks
 
 _RELATIVE_DIGITS = 5  # of a relative penalty, which has no last digit, that outrank the changes
-
-
-def pinned(problem: Instance, old: Array, kept: Array) -> Instance:
-    """The problem with each kept link's domain cut to its old frequency."""
-    arrays = arrays_of(problem)
-    if not kept.any() or not len(arrays.spectrum):
-        return problem
-    columns, which = np.unique(np.searchsorted(arrays.spectrum, old[kept]), return_inverse=True)
-    domains = np.vstack([arrays.domains, columns[:, None] == np.arange(len(arrays.spectrum))])
-    domain_of = arrays.domain_of.copy()
-    domain_of[kept] = len(arrays.domains) + which
-    return with_arrays(problem, replace(arrays, domains=domains, domain_of=domain_of))
 
 
 def priced(problem: Instance, old: Array, held: Array, price: float | None) -> Instance:

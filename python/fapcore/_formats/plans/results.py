@@ -64,6 +64,8 @@ def read_solution(source: Source, problem: Instance) -> Solution:
 
 
 def _member(document: dict[str, Any], name: str) -> Any:
+    if name == "moves":
+        return _moves(document.get(name, {}))
     if name not in document and name not in _OPTIONAL:
         raise InputError(
             f'the result lacks "{name}"; save it with -o or Result.write, or use read_plan'
@@ -77,6 +79,12 @@ def _member(document: dict[str, Any], name: str) -> Any:
     if type(value) not in wanted and not (value is None and name in _OPTIONAL):
         raise InputError(f'the result\'s "{name}" is {value!r:.60}; save the result again')
     return value
+
+
+def _moves(moves: Any) -> dict[str, int]:
+    if not isinstance(moves, dict) or any(type(links) is not int for links in moves.values()):
+        raise InputError('"moves" must be an object with a number of links for each name')
+    return moves
 
 
 def _records(rows: Any, name: str) -> tuple[Any, ...]:

@@ -90,10 +90,10 @@ class ProductRules(Family):
         """The binding rules, with the links (sets, links) of those that differ in nothing else."""
         alike = defaultdict(list)
         for rule in self.binding():
-            alike[len(rule.links), *rule[1:-1]].append(rule.links)
+            alike[len(rule.links), rule[1:-1]].append(rule.links)
         return [
             Rule(np.array(sets[first : first + step]), *terms, 0)
-            for (size, *terms), sets in alike.items()
+            for (size, terms), sets in alike.items()
             for step in [max(_BATCH_PAIRS // size**2, 1)]
             for first in range(0, len(sets), step)
         ]
@@ -167,7 +167,7 @@ def _count_hits(frequencies: Array, rule: Rule) -> int:
     if rule.kind.transmitters == 3:
         sums = np.sort(f[:, a] + f[:, b], axis=None)
         near = np.searchsorted(sums, sums + margin) - np.arange(1, len(sums) + 1)
-        return int(near.sum()) - (f.shape[1] - 2) * int((gaps < margin).sum())
+        return int(near.sum() - (f.shape[1] - 2) * (gaps < margin).sum())
     products, f = np.append(f[:, a] - multiple * gaps, f[:, b] + multiple * gaps), f.ravel()
     near = np.searchsorted(f, products + margin) - np.searchsorted(f, products - margin, "right")
     on_themselves = (multiple * gaps < margin).sum() + ((multiple + 1) * gaps < margin).sum()

@@ -7,7 +7,6 @@ every pass is shorter.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -15,20 +14,17 @@ from fapcore._compile.compiled import CompiledProblem
 from fapcore._model.instance import with_arrays
 
 
-def coarse_of(compiled: CompiledProblem) -> CompiledProblem | None:
-    """The coarse problem, if there is one that leaves every link a frequency. It is made once."""
-    if "coarse" not in compiled.derived:
-        compiled.derived["coarse"] = _coarsened(compiled)
-    return cast(CompiledProblem | None, compiled.derived["coarse"])
-
-
-def _coarsened(compiled: CompiledProblem) -> CompiledProblem | None:
+def coarsened(compiled: CompiledProblem) -> CompiledProblem | None:
+    """The coarse problem, if there is one that leaves every link a frequency."""
     arrays, lattice, variables = compiled.arrays, compiled.lattice, compiled.variables
     assert lattice is not None
     scale = -(-int(compiled.product_sets.rules[:, 2].min()) // lattice.step)
     if scale == 1 or len(variables.columns) > 1:
         return None
-    kept = (lattice.point_of >= 0) & (lattice.point_of % scale == 0)
+    # It passes through a pinned link, whose products would else leave slivers.
+    pins = lattice.point_of[variables.extents[0][~variables.movable]]
+    through = pins[pins >= 0][:1].sum()
+    kept = (lattice.point_of >= 0) & ((lattice.point_of - through) % scale == 0)
     domains = arrays.domains & kept
 
     # A link that has no choice gets a domain of its own, which may be off the raster.

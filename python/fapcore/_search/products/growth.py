@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import Budget, plan_of
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.serving import UNSERVED
 from fapcore._model.ticks import Array
-from fapcore._search.products.coarse import coarse_of
+from fapcore._search.allocator import Allocator
+from fapcore._search.local_search import log_uniform
+from fapcore._search.loop import Worker
+from fapcore._search.products.coarse import coarsened
+from fapcore._search.products.packer import SKIPPING, Band, Packer
 from fapcore._search.products.ruler_start import lay_rulers
-from fapcore._search.products.shared_search import SKIPPING, Band, SharedSearch
-from fapcore._search.shares import ByResult, ByWins
 
+_LEAST_WORK_SHARE = 0.25  # of the link move's work that goes to the rules, for growth to suit them
+_FEWEST_VARIABLES = 8  # the link move alone soon settles fewer
 # Work: some dozens of visits for each link, and in the smallest problems more than its Python.
 _LEAST_UNIT, _UNIT_PER_CELL, _UNIT_PER_LINK = 500_000, 10, 40_000
-_LONGEST = 16  # units, for one more link in a new plan: beyond this, restarts do better
+_SHORTEST, _LONGEST = 0.5, 16  # units, for one more link in a new plan; then restarts do better
 _FITTING, _LONGEST_FITTING = 8, 12  # times that, and units, for the first fits before it
 _SLOWER = 4  # under two transmitters alone, good plans lie in deep basins, which take long to find
 _COARSE, _TERNARY = "coarse ", "ternary "
@@ -32,59 +35,71 @@ _LONGER = 1.25  # each of those is than the last, while none gains
 _ORDER_NOISE = 0.5  # on the logarithm of worth, so that a refit may prefer several lesser links
 
 
+def products_dominate(compiled: CompiledProblem) -> bool:
+    has_lattice = compiled.lattice is not None and compiled.size >= _FEWEST_VARIABLES
+    return has_lattice and compiled.work_share(ProductRules) > _LEAST_WORK_SHARE
+
+
 @dataclass
-class Experience:
-    """What a worker has learnt about growing plans. It can travel to another process."""
-
-    starts: ByResult | None = None
-    anew: ByWins = field(default_factory=ByWins)  # new plans, against work on the best one
+class _Experience:
+    starts: Allocator = field(default_factory=lambda: Allocator(lengthens=True))
+    order: list[str] = field(default_factory=list)  # in which the starts get their first turns
+    ways: Allocator = field(default_factory=Allocator)  # new plans, against work on the best one
     patience: float = 1  # units, for annealing on from the best plan
-
-    def reconsider(self) -> None:
-        """Forget the results, which another band would not give, but keep the starts' order."""
-        self.starts = self.starts and ByResult(self.starts.ranking())
 
 
 class Growth:
     """Makes clean plans of the most `worth`, in which the variables of the mask `fixed` stay."""
 
-    def __init__(
-        self, worth: Array, fixed: Array, rng: np.random.Generator, budget: Budget
-    ) -> None:
-        self.compiled = compiled = budget.meter.compiled
-        self.worth, self.rng = worth, rng
+    def __init__(self, worth: Array, fixed: Array, worker: Worker, budget: Budget) -> None:
+        self.compiled = compiled = budget.compiled
+        self.worth, self.rng, self._rule = worth, worker.rng, worker.strategy.rule
+        self._experience = worker.remember(_Experience, _Experience)
         self._fixed, self._free = compiled.everything[fixed], ~fixed
         self._nothing = np.full(compiled.size, -1, np.int32)
-        self._searches = {"": SharedSearch(compiled, rng)}
+        self._search = Packer(compiled, self._rule, self.rng)
+        self._searches = {"": self._search}
         self._band: Band | None = None
         per_link = _UNIT_PER_LINK + _UNIT_PER_CELL * compiled.stride
         self.unit = max(_LEAST_UNIT, compiled.size * per_link)
-        self._search = search = self._searches[""]
         self._restart(budget)
-        self._free[self._free] = search.payments(compiled.everything[self._free], budget) == 0
+        self._free &= self._search.state.payments() == 0
 
     def loss(self, values: Array) -> int:
         """The worth of the variables that a plan leaves out, and that some clean plan serves."""
         return int(self.worth[self._free & (values < 0)].sum())
 
-    def attempt(
-        self, best: Array, experience: Experience, budget: Budget, band: Band | None = None
-    ) -> Array:
+    def attempt(self, best: Array, budget: Budget, band: Band | None = None) -> Array:
         """A clean plan within `band`: a new one, or one grown from `best`, which is clean."""
-        began, self._band = budget.meter.work, band
-        is_new = experience.anew.due or bool((best < 0).all())
-        with _muted(budget):
-            if is_new:
-                values = self._grow_new(experience, budget)
-            else:
-                values = self._grow_on(best, experience, budget)
+        began, self._band, ways = budget.meter.work, band, self._experience.ways
+        budget.run.note_moves({"shared prices": int(self._free.sum())})
+        turn = ways.choose(["new", "best"] if (best >= 0).any() else ["new"])
+        quiet = budget.aside()
+        values = self._grow_new(quiet) if turn.name == "new" else self._grow_on(best, quiet)
         gained = self.loss(values) < self.loss(best)
-        experience.anew.learn(is_new, gained, budget.meter.work - began)
+        ways.learn(turn, self.loss(values if gained else self._nothing), budget.meter.work - began)
         return values
 
-    def _grow_new(self, experience: Experience, budget: Budget) -> Array:
-        starts = experience.starts = experience.starts or ByResult(self._start_names())
-        name, length = arm = starts.choose()
+    def completed(self, values: Array, budget: Budget) -> Array:
+        """The plan with all the variables that it leaves out where they pay least."""
+        self._band = None
+        self._use("")
+        self._search.load(values, budget)
+        order, skipping = self.rng.permutation(self.compiled.everything), self.rng.random()
+        self._search.fit(order, budget, only_free=False, inward=True, skipping=skipping)
+        return self._search.state.values
+
+    def reconsider(self) -> None:
+        """Forget the results, which another band would not give, but keep the starts' order."""
+        experience = self._experience
+        experience.order = experience.starts.ranking(experience.order)
+        experience.starts, experience.ways = Allocator(lengthens=True), Allocator()
+
+    def _grow_new(self, budget: Budget) -> Array:
+        experience = self._experience
+        experience.order = experience.order or self._start_names()
+        turn = experience.starts.choose(experience.order)
+        name, length = turn.name, turn.length * _SHORTEST
         began, order = budget.meter.work, self._order()
         raster = _COARSE if name.startswith(_COARSE) else ""
         self._use(raster, ternary=_TERNARY in name)
@@ -103,10 +118,11 @@ class Growth:
             self._use(raster)
             self._search.load(_converted(values, self.compiled, self._search.compiled), budget)
             values = self._grow(order, patience, budget)
-        starts.learn(arm, self.loss(values), (budget.meter.work - began) / self.unit)
+        experience.starts.learn(turn, self.loss(values), budget.meter.work - began)
         return values
 
-    def _grow_on(self, best: Array, experience: Experience, budget: Budget) -> Array:
+    def _grow_on(self, best: Array, budget: Budget) -> Array:
+        experience = self._experience
         self._use(_COARSE if self._suits_coarse(best) and self.rng.random() < _ON_COARSE else "")
         search = self._search
         search.load(_converted(best, self.compiled, search.compiled), budget)
@@ -139,7 +155,7 @@ class Growth:
             state.commit()
             scope = search.sharing_a_set(newcomer[0])
             part = budget.part(work=patience * self.unit)
-            search.anneal(scope[self._free[scope]], floor, heat, part)
+            search.clean(scope[self._free[scope]], floor, heat, part)
             if state.cost > floor:
                 break
             self._fill(waiting, budget, inward=True)
@@ -164,7 +180,7 @@ class Growth:
         return np.asarray(members[(self._search.state.values[members] >= 0) & self._free[members]])
 
     def _start_names(self) -> list[str]:
-        raster = "" if coarse_of(self.compiled) is None else _COARSE
+        raster = "" if self.compiled.derive(coarsened) is None else _COARSE
         if self._search.has_three_transmitters:
             names = ["ruler", raster + "inward", "inward", raster + "lowest"]
         else:
@@ -180,9 +196,9 @@ class Growth:
 
     def _use(self, raster: str, *, ternary: bool = False) -> None:
         if raster not in self._searches:
-            coarse = coarse_of(self.compiled)
+            coarse = self.compiled.derive(coarsened)
             assert coarse is not None
-            self._searches[raster] = SharedSearch(coarse, self.rng)
+            self._searches[raster] = Packer(coarse, self._rule, self.rng)
         self._search = self._searches[raster]
         self._search.confine(self._band, ternary=ternary)
 
@@ -191,7 +207,7 @@ class Growth:
         self._search.fit(self._fixed, budget, only_free=False)
 
     def _fill(self, order: Array, budget: Budget, *, inward: bool) -> None:
-        skipping = self._search.between(*SKIPPING)
+        skipping = log_uniform(self.rng, *SKIPPING)
         self._search.fit(order, budget, only_free=True, inward=inward, skipping=skipping)
 
     def _order(self, noise: float = 0) -> Array:
@@ -206,14 +222,3 @@ def _converted(values: Array, source: CompiledProblem, target: CompiledProblem) 
         return values
     plan = plan_of(source, values)
     return target.values(plan, plan != UNSERVED)
-
-
-@contextmanager
-def _muted(budget: Budget) -> Iterator[None]:
-    """The plans that a growing state records are neither whole nor clean, so none is offered."""
-    meter = budget.meter
-    before, meter.muted = meter.muted, True
-    try:
-        yield
-    finally:
-        meter.muted = before

@@ -6,10 +6,10 @@ import numpy as np
 
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._control.budget import Budget
-from fapcore._kernels.products.sieve import Sieve
+from fapcore._kernels.search.sieve import Sieve
 from fapcore._model.ticks import Array
+from fapcore._search.products.packer import Packer
 from fapcore._search.products.rulers import rulers_between
-from fapcore._search.products.shared_search import SharedSearch
 
 # A modular ruler is thinnest when spread over a longer period than the stretch that is cut from
 # it, but then has more stretches to choose from.
@@ -18,7 +18,7 @@ _AMPLE = 4  # times the square of a set's size: a longer ruler has marks to spar
 _WIDER_SCALE = 0.25  # the share of rulers that are spread out, to meet other margins as well
 
 
-def lay_rulers(search: SharedSearch, order: Array, budget: Budget) -> None:
+def lay_rulers(search: Packer, order: Array, budget: Budget) -> None:
     """Give links of `order` the free marks of a ruler, for each set under three transmitters."""
     sets = search.compiled.product_sets
     numbers = [n for n in search.rng.permutation(len(sets)) if (sets.rules_of(n)[:, 0] == 3).any()]
@@ -29,11 +29,16 @@ def lay_rulers(search: SharedSearch, order: Array, budget: Budget) -> None:
             search.fit_onto(members, columns, budget)
 
 
-def _sieved(search: SharedSearch, number: int, members: Array, budget: Budget) -> Array:
+def _sieved(search: Packer, number: int, members: Array, budget: Budget) -> Array:
     """The columns of the best ruler that `budget` finds within the members' domains."""
     compiled, lattice, rng = search.compiled, search.compiled.lattice, search.rng
     assert lattice is not None
-    offered = compiled.variables.allowed[members, : len(search.usable)].any(axis=0)
+    offered: Array = compiled.variables.allowed[members, : len(search.usable)].sum(axis=0) > 0
+    # A link that is in place already must be one of the marks.
+    placed = search.state.values[compiled.product_sets.members_of(number)]
+    placed = placed[(placed >= 0) & (lattice.point_of[placed] >= 0)]
+    pin = rng.choice(placed, min(len(placed), 1))
+    offered[pin] = True
     columns = np.flatnonzero(offered & search.usable & (lattice.point_of >= 0)).astype(np.int32)
     if not len(columns):
         return columns
@@ -43,26 +48,35 @@ def _sieved(search: SharedSearch, number: int, members: Array, budget: Budget) -
     if rng.random() < _WIDER_SCALE:
         scale = int(rng.integers(scale, margins.max() + 1))
 
-    places, rest = np.divmod(lattice.point_of[columns] - lattice.point_of[columns[0]], scale)
+    origin = lattice.point_of[np.append(pin, columns)[0]]
+    columns = columns[(lattice.point_of[columns] - origin) % scale == 0]
+    places = (lattice.point_of[columns] - lattice.point_of[columns[0]]) // scale
     column_at = np.full(places[-1] + 1, -1, np.int32)
-    column_at[places[rest == 0]] = columns[rest == 0]
+    column_at[places] = columns
     length = min(len(column_at), _AMPLE * len(members) ** 2)
     makers = rulers_between(_PERIODS[0] * length, _PERIODS[1] * length)
     ruler = makers[rng.integers(len(makers))]()
 
     of_two = np.column_stack([rules[:, 1], -(-margins // scale)])[rules[:, 0] == 2]
     separation = -(-_usual_separation(compiled, number) // (lattice.step * scale))
+    anchor = int(places[np.isin(columns, pin)].sum())
+    column_at, anchor = (
+        column_at[max(anchor - ruler.modulus + 1, 0) :],
+        min(anchor, ruler.modulus - 1),
+    )
     sieve = Sieve(search.state, *ruler, (column_at >= 0).view(np.uint8), separation, of_two)
+    sieve.anchor, sieve.is_pinned = anchor, len(pin) > 0
     budget.drive(sieve.start(members), target=-1)
     return column_at[sieve.best]
 
 
 def _usual_separation(compiled: CompiledProblem, number: int) -> int:
     """The gap that most pairs of a set must keep."""
-    if (key := f"separation in set {number}") not in compiled.derived:
-        members, terms = compiled.product_sets.members_of(number), compiled.terms
-        ends = compiled.variables.var_of[[terms.a, terms.b]]
-        widest_first = -np.sort(-terms.distance[np.isin(ends, members).all(axis=0)])
-        half = len(members) * (len(members) - 1) // 4
-        compiled.derived[key] = int(widest_first[half]) if half < len(widest_first) else 0
-    return int(compiled.derived[key])
+    members, terms = (
+        compiled.product_sets.members_of(number),
+        compiled.derive(CompiledProblem.terms),
+    )
+    ends = compiled.variables.var_of[[terms.a, terms.b]]
+    widest_first = -np.sort(-terms.distance[np.isin(ends, members).all(axis=0)])
+    half = len(members) * (len(members) - 1) // 4
+    return int(widest_first[half]) if half < len(widest_first) else 0

@@ -1,1 +1,0 @@
-"""What all methods start from: settings, link orders, greedy passes, descents, backtracking."""

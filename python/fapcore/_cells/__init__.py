@@ -1,1 +1,0 @@
-"""Annealing whole cells, for networks whose carriers come in interchangeable groups."""

@@ -1,1 +1,0 @@
-"""The anneal of whole cells."""

@@ -1,1 +1,0 @@
-"""The search for problems that product rules dominate."""

@@ -1,0 +1,6 @@
+from fapcore._kernels.state.state import State
+from fapcore._model.ticks import Array
+
+class Crossover:
+    def __init__(self, state: State) -> None: ...
+    def take(self, other: Array) -> None: ...

@@ -1,0 +1,6 @@
+from fapcore._kernels.state.state import State
+
+class Weights:
+    period: int
+    def __init__(self, state: State) -> None: ...
+    def set_rule(self, boost: float, flat: float, period: int) -> None: ...

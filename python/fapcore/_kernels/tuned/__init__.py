@@ -1,1 +1,0 @@
-"""The searches that go past the published ones."""

@@ -1,6 +1,0 @@
-from fapcore._kernels.state.state import State
-from fapcore._model.ticks import Array
-
-class Fusion:
-    def __init__(self, state: State) -> None: ...
-    def take(self, other: Array) -> None: ...
