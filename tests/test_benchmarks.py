@@ -86,3 +86,23 @@ def test_the_sat_peer_ends_on_the_least_span(bench, saved, capsys, monkeypatch, 
     plan = json.loads(capsys.readouterr().out.splitlines()[-1])
     scored = fapcore.evaluate(problem, dict(zip(problem.links, plan, strict=True)))
     assert (scored.cost, scored.span) == (0, least.span)
+
+
+def test_every_part_of_the_search_is_measured_and_reported_with_an_interval(bench):
+    ablation = bench("ablation")
+    assert set(ablation.NETWORKS) == set(ablation.Part)
+    values = {}
+    for seed, without in enumerate([11, 12, 13]):
+        trial = ablation.Trial("swaps", "gsm-600", 10, seed)
+        values |= {trial: without, trial.whole(): 10}
+    assert "| swaps | 10 | 3 | +19.7% | +10.0% to +30.0% |" in ablation.report(values)
+
+
+def test_an_addition_keeps_the_plan_that_it_was_made_for(bench):
+    additions, problem = bench("additions"), fapcore.generate(40, 30, seed=1, degree=12)
+    plan = fapcore.solve(problem, method="greedy")
+    for kind in additions.Additions.params[1][:7]:
+        larger = additions.extended(problem, additions.rows_kept_by(dict(plan.assignment), kind))
+        scored = fapcore.evaluate(larger, plan.assignment)
+        assert larger != problem
+        assert (scored.hard_violations, scored.cost) == (0, plan.cost)
