@@ -19,7 +19,8 @@ def random_network(seed):
         return dict(zip(("link_a", "link_b"), draw.sample(names, 2), strict=True))
 
     def shape(*others):
-        kind = draw.choice(["separation", "co-channel", "adjacent-channel", "modulo", *others])
+        kinds = ["separation", "co-channel", "adjacent-channel", "exact", "modulo", *others]
+        kind = draw.choice(kinds)
         row = {"type": kind} | ({"weight": draw.randint(1, 90) / 10} if draw.random() < 0.6 else {})
         if kind == "modulo":
             return row | {"modulo": draw.randint(2, 4)}
@@ -28,13 +29,14 @@ def random_network(seed):
     def rule():
         row = shape("guard") | {"among": draw.choice(AMONG)}
         row |= {name: draw.choice("gh") for name in ("group", "other_group") if draw.random() < 0.4}
+        row |= draw.choice([{}, {}, {"same": "zone"}, {"same": "zone; day"}])
         if draw.random() < 0.5:
             row["within"] = round(draw.uniform(20, 250), 1)
         return row | ({"falloff": 1.5} if "weight" in row and draw.random() < 0.4 else {})
 
     products = [
         {"type": kind, "separation": 1, "among": draw.choice(["all", "site"])}
-        | draw.choice([{}, {"group": "g"}, {"weight": 0.5}])
+        | draw.choice([{}, {"group": "g"}, {"weight": 0.5}, {"same": "zone"}])
         for kind in ("2tx3", "3tx3", "2tx5")
     ]
     heard = [
@@ -64,6 +66,9 @@ def random_network(seed):
 
 def _link(draw, number, on_sphere):
     row = {"link": f"c{number}", "group": "gh"[number % 2], "width": draw.randint(1, 4)}
+    row["day"] = draw.choice(["Fri", "Sat"])
+    if number < 2 or draw.random() < 0.8:
+        row["zone"] = draw.choice(["u", "v", "u; v", "w; u"])
     if on_sphere:  # on both sides of the date line
         lon = (draw.uniform(179, 181) + 180) % 360 - 180
         row |= {"lat": round(draw.uniform(59, 61), 4), "lon": round(lon, 4)}
@@ -146,12 +151,20 @@ def _selects(rule, a, b, listed):
         all(group in (None, cell["group"]) for group, cell in zip(groups, ends, strict=True))
         for ends in ((a, b), (b, a))
     )
-    return is_among and is_in_groups and distance(a, b) < rule.get("within", math.inf)
+    columns = [name for name in _listed(rule, "same") if name in a and name in b]
+    shares = all(_listed(a, name) & _listed(b, name) for name in columns)
+    return is_among and is_in_groups and shares and distance(a, b) < rule.get("within", math.inf)
+
+
+def _listed(row, name):
+    return set(row[name].split("; ")) if name in row else set()
 
 
 def _breaks(row, gap, a, b):
     if row["type"] == "modulo":
         return gap % row["modulo"] == 0
+    if row["type"] == "exact":
+        return gap != row["separation"]
     if "channel" in row["type"]:
         return gap == (0.5 if row["type"] == "adjacent-channel" else 0)
     return gap < row["separation"] + (a["width"] + b["width"]) / 2 * (row["type"] == "guard")
@@ -160,11 +173,12 @@ def _breaks(row, gap, a, b):
 def _products(rule, plan, cell_of):
     """The number of distinct inequalities that are broken."""
     factors = {"2tx3": (2, -1, -1), "3tx3": (1, 1, -1, -1), "2tx5": (3, -2, -1)}[rule["type"]]
-    sets = {}
+    sets, zones = {}, set().union(*(_listed(cell, "zone") for cell in cell_of.values()))
     for link, cell in cell_of.items():
         if rule.get("group", cell["group"]) == cell["group"]:
             key = cell.get("site", cell["link"]) if rule["among"] == "site" else None
-            sets.setdefault(key, []).append(plan[link])
+            for zone in (_listed(cell, "zone") or zones) if "same" in rule else [None]:
+                sets.setdefault((key, zone), []).append(plan[link])
     hits = sum(
         abs(sum(k * f for k, f in zip(factors, chosen, strict=True))) < rule["separation"]
         for members in sets.values()

@@ -361,6 +361,12 @@ RULES = Layout(
         ),
         Field("links", kinds.WORD, "only these, as in `a; b; c`", "Members", aliases="members"),
         Field(
+            "same", kinds.WORD,
+            "columns of `links`, as `EARFCN` or `Zone; Day`: only links that share a value in "
+            "each. A link may list several with `;`, and an empty cell meets all",
+            "Sharing", aliases="sharing samecolumn samecolumns",
+        ),
+        Field(
             "within", kinds.LENGTH, "only pairs closer than this", "Radius; Reuse distance",
             aliases="closerthan",
             keys="within radius reuse distance dist range",

@@ -31,6 +31,7 @@ class Table:
     fits: dict[str, Fit] = field(default_factory=dict)
     ignored: dict[int, str] = field(default_factory=dict)  # on purpose, and why
     doubted: set[int] = field(default_factory=set)  # spare, and spoken of already
+    cited: dict[int, str] = field(default_factory=dict)  # by another table, and as what
     derived: dict[str, Column] = field(default_factory=dict)  # in place of the cells as typed
     _made: dict[int, Column] = field(default_factory=dict)  # which know their distinct words
 
@@ -55,6 +56,12 @@ class Table:
 
     def title_at(self, place: int) -> str:
         return self.header[place] if place < len(self.header) else ""
+
+    def place_of(self, name: str) -> int | None:
+        """The column that another table calls `name`: by its header, or by its field's name."""
+        exact = [p for p, title in enumerate(self.header) if title.casefold() == name.casefold()]
+        near = [p for p, title in enumerate(self.header) if keyword(title) == keyword(name)]
+        return next(iter([*exact, *near, *self.places.get(name.lower(), ())]), None)
 
     def verdict(self, name: str, place: int | None = None) -> Verdict:
         """What the field's own cells, or those at `place`, say to their being that field."""
@@ -140,8 +147,10 @@ class Table:
                     f"the column {self.title(name)!r} is taken for the {name}; confirm that with "
                     f"{self.option(name, places[0])}, or name another"
                 )
+        for place, use in self.cited.items():
+            fates.setdefault(place, (USED, use, ""))
         unread = []
-        for place in self.spare():
+        for place in (place for place in self.spare() if place not in self.cited):
             is_remark = keyword(self.title_at(place)) in REMARKS
             is_carried = self.layout.carries and self.title_at(place)
             fates[place] = CARRIED if is_carried else IGNORED, "a remark" * is_remark, ""

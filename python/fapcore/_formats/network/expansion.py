@@ -62,7 +62,7 @@ class Expansion:
             if not len(made):
                 rule.table.doubt(
                     f"the rule ({rule.words}) selects nothing: too few links meet all its "
-                    "conditions; check its among, group and within, or remove it",
+                    "conditions; check its among, group, same and within, or remove it",
                     rule.line,
                 )
         del paired, candidates, made
@@ -86,8 +86,9 @@ class Expansion:
     def _product_sets(self, rule: Rule, rows_before: int) -> ProductRules:
         """A product rule on each of its sets that is large enough to have a victim."""
         kind, cells = PRODUCT_TYPES[rule.type], self.cells
-        links, place = cells.links_of(rule.ours)
-        sets = self._keys[rule.among][rule.ours][place]
+        members, sets = self._sets(rule, rule.ours)
+        links, place = cells.links_of(members)
+        sets = sets[place]
         order = np.argsort(sets, kind="stable")
         sizes = np.unique(sets, return_counts=True)[1]
         try:
@@ -99,6 +100,14 @@ class Expansion:
         number = rows_before + np.repeat(np.cumsum(sizes) - sizes, sizes)
         terms = rule.amount, 0.0 if rule.hard else rule.weight, rule.hard
         return ProductRules(links, number, *kind, *terms, origin=np.int32(rule.line))
+
+    def _sets(self, rule: Rule, cells: Array) -> tuple[Array, Array]:
+        """These cells, once for each set of the rule that they are in, and the set of each."""
+        sets = self._keys[rule.among][cells]
+        for column in rule.same:
+            cells, sets = column.split(cells, sets)
+        order = np.argsort(cells, kind="stable")
+        return cells[order], sets[order]
 
     @cached_property
     def _keys(self) -> dict[str, Array]:
@@ -122,24 +131,29 @@ class Expansion:
             return self.neighbours.first() if is_direct else self.neighbours.second()
         if places and rule.among == "all" and not np.isnan(rule.within) and len(ours):
             return _near(places.axes, rule.within, ours, theirs)
+        if rule.same:
+            return _in_sets(*self._sets(rule, np.union1d(ours, theirs)))
         return _sharing(self._keys[rule.among], ours, theirs)
 
     def _selected(self, rule: Rule, runs: Runs) -> Iterator[tuple[Array, Array]]:
         """Each pair of cells once. A cell is paired with itself if it has several carriers."""
-        cells, is_listed = self.cells, "neighbours" in rule.among
+        cells = self.cells
         ours, theirs = np.zeros((2, len(cells)), bool)
         ours[rule.ours] = theirs[rule.theirs] = True
         is_mutual = np.array_equal(rule.ours, rule.theirs)
         for a, b in runs.batches():
             keep = (a != b) | (cells.demand[a] > 1)
-            if is_listed:
-                keep &= (a < b) & ((ours[a] & theirs[b]) | (theirs[a] & ours[b]))
+            if runs.both_ways:
+                keep &= (a < b) if "neighbours" in rule.among else (a <= b)
+                keep &= (ours[a] & theirs[b]) | (theirs[a] & ours[b])
             elif not is_mutual:
                 keep &= (a <= b) | ~(theirs[a] & ours[b])  # or else it comes the other way too
             if cells.places and not math.isnan(rule.within):
                 keep &= cells.places.are_closer(a, b, rule.within)
+            for column in rule.same:
+                keep[keep] = column.meet(a[keep], b[keep])
             a, b = a[keep], b[keep]
-            if rule.among == "second-neighbours":
+            if runs.both_ways and rule.among != "neighbours":
                 a, b = _distinct_pairs(a, b)
             yield np.minimum(a, b), np.maximum(a, b)
 
@@ -159,6 +173,8 @@ class Expansion:
             return Kind.AT, 0.0
         if rule.type == "adjacent-channel":
             return Kind.AT, self.channel if np.isnan(rule.amount) else rule.amount
+        if rule.type == "exact":
+            return Kind.EXACT, rule.amount
         if rule.type == "separation":
             return self.kind, rule.amount
         self._refuse_lacking(rule, np.append(a, b), self.widths, "width")
@@ -179,13 +195,15 @@ class Expansion:
 class Runs:
     """Cell `owner[r]` is paired with each of `partners[start[r] : stop[r]]`.
 
-    The runs of one owner follow each other.
+    The runs of one owner follow each other. Pairs that come `both_ways` round may also repeat, and
+    need not be of the rule's groups.
     """
 
     owner: Array
     start: Array
     stop: Array
     partners: Array
+    both_ways: bool = False
 
     def count(self, demand: Array) -> float:
         """At least as many as the pairs of carriers that these pairs of cells make."""
@@ -210,6 +228,13 @@ class Runs:
 def _sharing(keys: Array, ours: Array, theirs: Array) -> Runs:
     """Each of the cells `ours` with each of `theirs` that has the same key."""
     return _by_key(keys, ours, theirs, np.zeros(1, np.int64), 0)
+
+
+def _in_sets(members: Array, sets: Array) -> Runs:
+    """Each of the rising `members` with all those of its set."""
+    order = np.argsort(sets, kind="stable")
+    start, stop = (np.searchsorted(sets[order], sets, side) for side in ("left", "right"))
+    return Runs(members, start, stop, members[order], both_ways=True)
 
 
 def _near(axes: list[Array], radius: float, ours: Array, theirs: Array) -> Runs:
@@ -260,12 +285,12 @@ class Neighbours:
     def first(self) -> Runs:
         """Each cell with its neighbours."""
         start = np.arange(len(self.a))
-        return Runs(self.a, start, start + 1, self.b)
+        return Runs(self.a, start, start + 1, self.b, both_ways=True)
 
     def second(self) -> Runs:
         """Each cell with its neighbours' neighbours, once for each neighbour in common."""
         start, stop = np.searchsorted(self.a, self.b), np.searchsorted(self.a, self.b, "right")
-        return Runs(self.a, start, stop, self.b)
+        return Runs(self.a, start, stop, self.b, both_ways=True)
 
 
 def _distinct_pairs(a: Array, b: Array) -> tuple[Array, Array]:

@@ -17,6 +17,7 @@ from fapcore._formats.network.gathering import Gathered
 from fapcore._formats.network.links import Cells
 from fapcore._formats.network.offer import present_frequencies, read_lists, read_offer
 from fapcore._formats.network.rules import read_rules
+from fapcore._formats.network.sharing import release_carriers
 from fapcore._formats.network.stored import stored_tables
 from fapcore._formats.options import TABLE_OPTIONS
 from fapcore._model.assemble import assemble
@@ -51,6 +52,8 @@ def read_network(gathered: Gathered) -> Instance:
     tables, frames = _find_headers(gathered)
     options.allow("a network", *_OPTIONS, *(("values", "marks") if frames else ()))
     rows = Rows(tables["constraints"], in_network=True) if "constraints" in tables else None
+    if tables.keys() >= {"rules", "links"}:
+        release_carriers(tables["rules"], tables["links"])
     cells = Cells(tables["links"]) if "links" in tables else Cells(None, _names(tables, frames))
     naming = [tables[name] for name in ("rules", "noise") if name in tables]
     cells.seek_groups(*(table[column] for table in naming for column in ("group", "other_group")))

@@ -15,6 +15,7 @@ from fapcore._files.source import FileError
 from fapcore._formats.constraints.rows import stated_hardness
 from fapcore._formats.network import places
 from fapcore._formats.network.links import Cells
+from fapcore._formats.network.sharing import Values, read_same
 from fapcore._model.product_types import PRODUCT_TYPES
 from fapcore._model.ticks import Array, distinct
 from fapcore._tables import units
@@ -35,6 +36,7 @@ _TYPES = _by_spelling(
         "guard": "guardband",
         "co-channel": "co cci reuse",
         "adjacent-channel": "adj adjacent aci",
+        "exact": "exactgap duplex equal =",
         "modulo": "mod",
         **dict.fromkeys(PRODUCT_TYPES, ""),
     }
@@ -55,7 +57,9 @@ _AMONG_WORDS = {
     "neighbours": "between neighbours",
     "second-neighbours": "between second neighbours",
 }
-_TYPES_LISTED = "separation, guard, co-channel, adjacent-channel, modulo, 2tx3, 3tx3, 2tx5, 2tx7"
+_TYPES_LISTED = (
+    "separation, guard, co-channel, adjacent-channel, exact, modulo, 2tx3, 3tx3, 2tx5, 2tx7"
+)
 _WITH_MODULO = re.compile(r"mod(?:ulo)?(\d+)")
 
 
@@ -72,6 +76,7 @@ class Rule:
     among: str
     ours: Array
     theirs: Array
+    same: tuple[Values, ...]
     within: float
     amount: float
     weight: float
@@ -108,9 +113,9 @@ def read_rules(table: Table, cells: Cells, domains: list[Array] | None) -> list[
     others = zip(other.given, cells.in_groups(other), ours, strict=True)
     theirs = [other if is_given else own for is_given, other, own in others]
     numbers = (column.tolist() for column in (within, amounts, prices, falloff))
-    words = _wordings(table, types, among, amounts)
-    lines = table.rows.line.tolist()
-    columns = zip(lines, types, among, ours, theirs, *numbers, words, strict=True)
+    words = [*_wordings(table, types, among, amounts)]
+    lines, same = table.rows.line.tolist(), read_same(table, cells.table)
+    columns = zip(lines, types, among, ours, theirs, same, *numbers, words, strict=True)
     return [Rule(table.rows, *row) for row in columns]
 
 
@@ -280,9 +285,9 @@ def _names_in(text: str) -> list[str]:
 def _wordings(table: Table, types: Array, amongs: Array, amounts: Array) -> Iterator[str]:
     """As in "separation 0.4 MHz within a site, in the group mic"."""
     unit, length = unit_of(table.rows.source), units.in_header(table.title("within"))
-    texts = (table[name].texts() for name in ("group", "other_group", "within"))
+    texts = (table[name].texts() for name in ("group", "other_group", "within", "same"))
     rows = zip(types, amongs, amounts, *texts, strict=True)
-    for words, among, amount, group, other, within in rows:
+    for words, among, amount, group, other, within, same in rows:
         if words != "co-channel" and not math.isnan(amount):
             has_unit = unit in units.HERTZ and words != "modulo"
             words += f" {amount:.13g}" + (f" {unit.name}" if unit and has_unit else "")
@@ -296,4 +301,4 @@ def _wordings(table: Table, types: Array, amongs: Array, amounts: Array) -> Iter
         if within:
             words += f", closer than {within.removesuffix('.0')}"
             words += f" {length.name}" if length and within[-1].isdigit() else ""
-        yield words
+        yield words + (f", with the same {same}" if same else "")
