@@ -1,6 +1,6 @@
 """fapcore gives each radio link a frequency so that interference is least."""
 
-__version__ = "0.1.0"
+from fapcore._version import __version__ as __version__
 
 # ruff: noqa: F405
 __all__ = [

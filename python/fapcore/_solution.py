@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from fapcore._model.evaluate import assignment_of, evaluate, is_clean
 from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.labels import Label
 from fapcore._model.serving import worth_of
+from fapcore._model.ticks import Array
 from fapcore._model.violation import Violation
 
 __all__ = ["Change", "Progress", "Solution", "Stage", "assignment_of"]
@@ -45,6 +48,23 @@ class Progress(_Figures):
     """
 
     served: float | None = None
+
+    _make_assignment: Callable[[], dict[Label, float | None]] | None = None
+
+    @cached_property
+    def assignment(self) -> dict[Label, float | None] | None:
+        """In a callback, the plan, which is made only if it is asked for. A history keeps none."""
+        return self._make_assignment() if self._make_assignment else None
+
+    def with_plan(self, make_assignment: Callable[[], dict[Label, float | None]]) -> Progress:
+        """A copy that can show its plan."""
+        progress = Progress(*self)
+        vars(progress).update(vars(self), _make_assignment=make_assignment)
+        return progress
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle takes the plan along, and not the problem that it is made from."""
+        return vars(self) | {"assignment": self.assignment, "_make_assignment": None}
 
     def serving(self, served: float | None) -> Progress:
         """The same figures, with this one."""
@@ -90,6 +110,8 @@ class Solution:
     upper_bound: float | None = field(default=None, kw_only=True)
     proof: str | None = field(default=None, kw_only=True)
     moves: dict[str, int] = field(default_factory=dict, kw_only=True, repr=False)
+    settings: dict[str, Any] = field(default_factory=dict, kw_only=True, repr=False)
+    fapcore_version: str | None = field(default=None, kw_only=True, repr=False)
 
     @property
     def served(self) -> float:
@@ -129,6 +151,10 @@ class Solution:
             return max(most - self.served, 0) / most if most else 0.0
         value: float = self.cost if least_cost else getattr(self, self.objective)
         return max(value - self.lower_bound, 0) / value if value else 0.0
+
+    def to_numpy(self) -> Array:
+        """The frequencies as floats, in the order of `problem.links`; NaN for an unserved link."""
+        return np.array([self.assignment.get(link) for link in self.problem.links], np.float64)
 
     def violations(self) -> list[Violation]:
         """The broken constraints, worst first: hard ones, then by cost."""

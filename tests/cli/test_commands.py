@@ -93,8 +93,13 @@ def test_generate_and_convert_keep_the_problem(run):
 def test_compare_writes_its_table_and_picture(run_json):
     shown = run_json(
         "compare tactical-12.ctr tactical-200.ctr --methods greedy,sa:classic --seeds 4,7 "
-        "--max-iterations 100 -o table.csv --plot methods.png"
+        "--max-iterations 100 -o table.csv --plot methods.png "
+        "--convergence traces.svg --time-to-target target.svg --target 12"
     )
+    assert all(trial["history"][-1]["cost"] == trial["cost"] for trial in shown["trials"])
+    assert [pair["verdict"] for pair in shown["differences"]] == ["too few seeds"] * 2
+    assert "median" in Path("traces.svg").read_text("utf-8")
+    assert "seconds to cost 12 on" in Path("target.svg").read_text("utf-8")
     assert [trial["seed"] for trial in shown["trials"]] == [4, 7] * 4
     assert len(Path("table.csv").read_text().splitlines()) == 1 + len(shown["summary"]) == 5
     assert Path("methods.png").read_bytes().startswith(b"\x89PNG")

@@ -104,6 +104,7 @@ def test_a_result_of_version_1_opens_whole_and_is_checked_against_the_problem():
         result = read_result(FROZEN / "result-1.json", every_type())
     assert (result.cost, result.method, result.assignment[7]) == (100_000.5, "dcts", 225)
     assert result.stages == (("greedy", 1.5, 0, 0.25, 0.0),)
+    assert (result.settings, result.fapcore_version) == ({}, None)
     assert (result.history, result.changes) == (((0.25, 1.5, 0, 15, 5),), ((7, None, 225),))
 
 

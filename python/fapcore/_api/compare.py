@@ -14,15 +14,24 @@ import numpy as np
 from fapcore._api.problem import Problem
 from fapcore._api.solve import OBJECTIVES, solve
 from fapcore._comparison import Comparison, Trial
-from fapcore._control.settings import Settings
+from fapcore._control.settings import Options, Settings
 from fapcore._errors import InputError, check_choice, check_whole
 from fapcore._model.instance import check_problem
-from fapcore._search.methods.catalogue import Method
+from fapcore._search.methods.catalogue import METHODS, Method
+
+Keywords = dict[str, Any]
+_PUBLISHED = ("sa", "ts", "dcsa", "dcts", "hybrid")
+_OF_SOLVE = ("objective", "method", "preset", "params", "prove")  # the others are its `Options`
+_NOT_FOR_ONE_METHOD = {
+    "seed": "every method gets the same ones, from seeds",
+    "checkpoint": "each run would continue from the one before",
+    "executor": "give it to compare itself",
+}
 
 
 def compare(
     problems: Problem | Iterable[Problem] | Mapping[str, Problem],
-    methods: Iterable[str] = ("sa", "ts", "dcsa", "dcts", "hybrid"),
+    methods: Iterable[str] | Mapping[str, Mapping[str, Any]] = _PUBLISHED,
     seeds: int | Iterable[int] = 3,
     *,
     preset: str = "tuned",
@@ -40,7 +49,9 @@ def compare(
     problems
         One problem, several, or a mapping from names to problems.
     methods
-        Names as for `solve`. A name may carry its own preset, as in ``"dcts:classic"``.
+        Names as for `solve`, by default sa, ts, dcsa, dcts and hybrid. A name may carry its own
+        preset, as in ``"dcts:classic"``. Or a mapping from any names to `solve`'s keywords, which
+        override those below; without the keyword `method`, a name that is a method's means it.
     seeds
         The seeds, or a count n for the seeds 1 to n. Default 3.
     preset, objective, time_limit, max_iterations, workers
@@ -54,20 +65,21 @@ def compare(
 
     On Ctrl-C the KeyboardInterrupt's `result` is a `Comparison` of the finished trials.
     """
-    check_choice("objective", objective, OBJECTIVES)
     limits = {"time_limit": time_limit, "max_iterations": max_iterations, "workers": workers}
     if not np.iterable(seeds):
         check_whole("seeds", seeds, least=1, most=1_000_000)
     seeds = list(range(1, seeds + 1) if isinstance(seeds, int | np.integer) else seeds)
     for seed in seeds:
         Settings(seed=seed, **limits)  # type: ignore[arg-type]
-    named = {
-        name: _method(name, preset) for name in ([methods] if isinstance(methods, str) else methods)
-    }
+    if not isinstance(methods, Mapping):
+        methods = {name: {} for name in _checked_names(methods)}
+    common = {"objective": objective, **limits}
+    named = {str(name): _keywords(str(name), own, preset, common) for name, own in methods.items()}
+    with_served = any(keywords["objective"] == "served" for keywords in named.values())
     runs = [
-        partial(_trial, instance, problem, name, method, seed, {"objective": objective, **limits})
+        partial(_trial, instance, problem, name, keywords | {"seed": seed}, with_served)
         for instance, problem in _by_name(problems).items()
-        for name, method in named.items()
+        for name, keywords in named.items()
         for seed in seeds
     ]
     if not runs:
@@ -77,7 +89,8 @@ def compare(
 
     done: dict[int, Trial] = {}
     try:
-        finished = _in_turn(runs) if executor is None else _on_executor(runs, executor, time_limit)
+        longest = max(keywords["time_limit"] or 0 for keywords in named.values())
+        finished = _in_turn(runs) if executor is None else _on_executor(runs, executor, longest)
         with closing(finished):
             bar = tqdm(finished, total=len(runs), unit="run", leave=False, disable=not progress)
             done.update(bar)
@@ -88,9 +101,34 @@ def compare(
     return Comparison(tuple(done[number] for number in sorted(done)))
 
 
-def _method(name: str, preset: str) -> Method:
-    method, _, own_preset = str(name).partition(":")
-    return Method(method, own_preset or ("tuned" if method == "auto" else preset))
+def _checked_names(methods: Iterable[str]) -> list[str]:
+    names = [methods] if isinstance(methods, str) else list(methods)
+    for name in names:
+        check_choice("method", str(name).partition(":")[0], METHODS)
+    return names
+
+
+def _keywords(name: str, own: Mapping[str, Any] | None, preset: str, common: Keywords) -> Keywords:
+    """All of `solve`'s keywords for one entry, checked before any time is spent on the others."""
+    try:
+        if not isinstance(own, Mapping | None):
+            raise InputError(f"expected a mapping of solve's keywords, not {own!r}")
+        own = own or {}
+        for keyword in own:
+            if keyword in _NOT_FOR_ONE_METHOD:
+                raise InputError(f"leave out {keyword}: {_NOT_FOR_ONE_METHOD[keyword]}")
+            check_choice("a keyword", keyword, [*_OF_SOLVE, *Options.__annotations__])
+        method, _, named_preset = name.partition(":")
+        if "method" in own or method not in METHODS:
+            method, named_preset = own.get("method", "auto"), ""
+        preset = named_preset or ("tuned" if method == "auto" else preset)
+        keywords = {**common, "method": method, "preset": preset, **own}
+        check_choice("objective", keywords["objective"], OBJECTIVES)
+        Method(method, keywords["preset"], keywords.get("params"))
+        Settings(**{key: value for key, value in keywords.items() if key not in _OF_SOLVE})
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return keywords
 
 
 def _by_name(problems: Any) -> dict[str, Problem]:
@@ -108,13 +146,9 @@ def _by_name(problems: Any) -> dict[str, Problem]:
 
 
 def _trial(
-    instance: str, problem: Problem, name: str, method: Method, seed: int, options: dict[str, Any]
+    instance: str, problem: Problem, name: str, keywords: Keywords, with_served: bool
 ) -> Trial:
-    result = solve(problem, method=method.name, preset=method.preset, seed=seed, **options)
-    trial = Trial(instance, name, seed, *(getattr(result, field) for field in Trial._fields[3:]))
-    if result.objective == "served":
-        trial.served = result.served
-    return trial
+    return Trial.of(instance, name, solve(problem, **keywords), with_served)
 
 
 def _in_turn(runs: list[partial[Trial]]) -> Generator[tuple[int, Trial], None, None]:
@@ -122,13 +156,13 @@ def _in_turn(runs: list[partial[Trial]]) -> Generator[tuple[int, Trial], None, N
 
 
 def _on_executor(
-    runs: list[partial[Trial]], executor: Any, time_limit: float | None
+    runs: list[partial[Trial]], executor: Any, time_limit: float
 ) -> Generator[tuple[int, Trial], None, None]:
     """The trials as they finish. While the executor is silent, this thread runs them too."""
     from fapcore._cluster.courier import START_UP, Courier, as_executor, warn
     from fapcore._control.threads import POLL
 
-    waiting, patience = dict(enumerate(runs)), START_UP + (time_limit or 0)
+    waiting, patience = dict(enumerate(runs)), START_UP + time_limit
     lost: list[int] = []
     error, helped = None, False
     with closing(Courier[Trial](as_executor(executor)[0])) as courier:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import warnings
-from typing import Any
+from typing import Any, get_args
+
+import numpy as np
 
 from fapcore._api.problem import Problem
 from fapcore._api.result import Result, as_result
@@ -16,10 +18,12 @@ from fapcore._formats.plans.results import read_solution
 from fapcore._formats.plans.stated import Plan, in_unit_of
 from fapcore._formats.plans.writing import writer_for
 from fapcore._model.audit import audit
+from fapcore._model.evaluate import assignment_of
 from fapcore._model.frames import is_frame
 from fapcore._model.instance import check_problem
 from fapcore._model.labels import as_labels
 from fapcore._model.ticks import as_floats
+from fapcore._search.methods.catalogue import Params
 from fapcore._words import number
 
 
@@ -39,7 +43,8 @@ def write_plan(
     ----------
     plan
         A mapping or Series from links to frequencies, with None or NaN for an unserved link; a
-        frame with the columns link and frequency, of which only those are used; or a result.
+        frame with the columns link and frequency, of which only those are used; an array in the
+        order of `problem.links`; or a result.
     path
         Where to save it. GeoJSON always has the details, and needs ``lat`` and ``lon`` in them.
     problem
@@ -56,6 +61,10 @@ def write_plan(
         check_problem(problem)
     if is_frame(plan):
         plan = read_plan(plan, problem)
+    elif isinstance(plan, np.ndarray):
+        if problem is None:
+            raise InputError("an array does not name its links; give the problem too")
+        plan = assignment_of(plan, problem)
     checked = _as_plan(in_unit_of(problem, plan) if problem else plan)
     writer_for(problem, details, by_cell).write(checked, path)
 
@@ -100,7 +109,7 @@ def read_result(path: Any, problem: Problem) -> Result:
     with naming(source.path):
         if not documents.is_json(source):
             raise InputError("a whole result is saved as JSON; for a table, use read_plan")
-        result = as_result(read_solution(source, problem))
+        result = as_result(read_solution(source, problem, get_args(Params)))
     now = audit(problem, result.assignment).scored
     if now.hard_violations != result.hard_violations or not math.isclose(now.cost, result.cost):
         warnings.warn(

@@ -14,7 +14,7 @@ from fapcore._api.solve import automatic
 from fapcore._control.settings import Options
 from fapcore._errors import InputError, check_choice, check_number, check_whole
 from fapcore._formats.plans.stated import present_plan
-from fapcore._model.evaluate import Assignment, assignment_of
+from fapcore._model.evaluate import AnyPlan, assignment_of
 from fapcore._model.instance import check_problem
 from fapcore._model.labels import Label
 
@@ -23,7 +23,7 @@ REPLAN_OBJECTIVES = ("interference", "served")
 
 def replan(
     problem: Problem,
-    old_plan: Assignment | Result | None = None,
+    old_plan: AnyPlan | None = None,
     *,
     objective: str = "interference",
     max_changes: int | None = None,
@@ -66,7 +66,16 @@ def replan(
         check_whole("max_changes", max_changes)
     if price is not None:
         check_number("price", price, least=0)
-    old = OldPlan(problem, present_plan(problem) if old_plan is None else assignment_of(old_plan))
+    in_use = present_plan(problem) if old_plan is None else assignment_of(old_plan, problem)
+    old = OldPlan(problem, in_use)
     limits = Limits(old.kept(keep), price or 0, max_changes)
     search = replan_for_served if objective == "served" else replan_for_cost
-    return search(problem, old, limits, *automatic(problem, options, executor))
+    method, settings = automatic(problem, options, executor)
+    settings = settings.recording(
+        old_plan=dict(in_use.items()),
+        objective=objective,
+        max_changes=max_changes,
+        price=price,
+        keep=[problem.links[number] for number in limits.kept.nonzero()[0]],
+    )
+    return search(problem, old, limits, method, settings)

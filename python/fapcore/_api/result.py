@@ -27,6 +27,12 @@ class Result(Solution):
         The plan's figures, as `fapcore.evaluate` gives them.
     method, objective, seed
         What was run. The seed is the one drawn if none was given.
+    settings
+        The arguments that shaped the run, with the seed drawn and the workers chosen. If the run
+        was repeatable, ``fapcore.solve(problem, **result.settings)`` gives the same plan; after
+        `fapcore.replan` they are that function's. An executor must be given again.
+    fapcore_version
+        The version that made the result; None if its file does not say.
     stop_reason
         ``"optimal"`` (proved), ``"target_cost"``, ``"time_limit"``, ``"max_iterations"``,
         ``"callback"``, ``"interrupted"``, or ``"finished"`` where the method ended by itself.

@@ -71,12 +71,12 @@ def solve(
     target_cost : float, optional
         Stop at a plan this good. For span and order, it is a target for that figure; for served,
         the least to serve.
-    initial : mapping or Result, optional
+    initial : mapping, array or Result, optional
         A plan to start from, which may leave links out. The result is no worse than a whole one
         or, for served, than a clean one.
     callback : callable, optional
-        Called on the caller's thread with a `Progress` for each better plan. If it returns a
-        true value, the search stops.
+        Called on the caller's thread with a `Progress` for each better plan: its figures and
+        its `assignment`. If it returns a true value, the search stops.
     progress : bool, default False
         Show a progress bar on standard error.
     workers : int, optional
@@ -98,6 +98,9 @@ def solve(
     chosen, settings = automatic(problem, options, executor, Method(method, preset, params))
     if prove is not False:
         settings = proof_settings(prove, settings, is_local=executor is None)
+    settings = settings.recording(
+        objective=objective, method=method, preset=preset, params=params, prove=prove, initial=None
+    )
     return run_method(problem, chosen, settings, objective, prove=prove)
 
 

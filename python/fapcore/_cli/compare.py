@@ -14,10 +14,11 @@ from fapcore._cli.cluster import connected
 from fapcore._cli.files import Reader, refuse_overwriting
 from fapcore._cli.interrupts import INTERRUPTS
 from fapcore._cli.reading_options import reading
+from fapcore._comparison import Comparison
 from fapcore._errors import InputError
 from fapcore._tables.sheets import check_table_path
-from fapcore._words import measure
 from fapcore.plot._canvas import check_picture_path, save_picture
+from fapcore.plot._traces import check_room
 
 
 @click.command("compare", context_settings={"show_default": True})
@@ -31,7 +32,10 @@ from fapcore.plot._canvas import check_picture_path, save_picture
 )
 @options.option("--seeds", str, "N|A,B,...", "The seeds 1 to N, or a list of seeds.", default="3")
 @options.option("-o --output", options.PATH, "FILE", "Save the table as CSV, TSV or xlsx.")
-@options.option("--plot", options.PATH, "FILE", "Save a picture as PNG, SVG or PDF.")
+@options.option("--plot", options.PATH, "FILE", "Draw the final plans, as PNG, SVG or PDF.")
+@options.option("--convergence", options.PATH, "FILE", "Draw the best plan against time.")
+@options.option("--time-to-target", options.PATH, "FILE", "Draw when the runs reach a target.")
+@options.option("--target", float, "VALUE", "That target. By default the best method's median.")
 @options.as_json
 @options.aims
 @options.limits
@@ -42,6 +46,9 @@ def command(
     seeds: str,
     output: Path | None,
     plot: Path | None,
+    convergence: Path | None,
+    time_to_target: Path | None,
+    target: float | None,
     as_json: bool,
     scheduler: str | None,
     **given: Any,
@@ -53,11 +60,15 @@ def command(
     reader = Reader.take(given)
     problems = [reader.problem(instance) for instance in instances]
     reader.finish()
-    refuse_overwriting(reader.files(*instances), output, plot)
+    refuse_overwriting(reader.files(*instances), output, plot, convergence, time_to_target)
+    if target is not None and not time_to_target:
+        raise InputError("--target is only for the picture; add --time-to-target FILE")
+    if convergence or time_to_target:
+        check_room(len(instances))
     if output:
         check_table_path(output)
-    if plot:
-        check_picture_path(plot)
+    for picture in filter(None, (plot, convergence, time_to_target)):
+        check_picture_path(picture)
     settings = {name: value for name, value in given.items() if value is not None}
     run = partial(fapcore.compare, problems, _items(methods), _seeds(seeds), **settings)
     with (
@@ -69,12 +80,26 @@ def command(
                 done.write(output)
         finally:  # the runs are not lost with the file
             if as_json:
-                trials = [trial._asdict() for trial in done.trials]
-                terminal.say_json({"summary": done.summary(), "trials": trials})
+                terminal.say_json(_members(done))
             else:
                 terminal.say(str(done).split("\n"))
     if plot:
-        save_picture(fapcore.plot.comparison(done, measure(given["objective"])), plot)
+        save_picture(fapcore.plot.comparison(done, done.measure), plot)
+    if convergence:
+        save_picture(fapcore.plot.convergence(done), convergence)
+    if time_to_target:
+        save_picture(fapcore.plot.time_to_target(done, target), time_to_target)
+
+
+def _members(done: Comparison) -> dict[str, Any]:
+    return {
+        "summary": done.summary(),
+        "differences": [difference._asdict() for difference in done.differences()],
+        "trials": [
+            trial._asdict() | {"history": [step._asdict() for step in trial.history]}
+            for trial in done.trials
+        ],
+    }
 
 
 def _items(text: str) -> list[str]:

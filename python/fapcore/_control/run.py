@@ -9,8 +9,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import cached_property
-from typing import NamedTuple, Protocol, TypeVar
+from functools import cached_property, partial
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from fapcore._model.partial import fixed_are_clean
 from fapcore._model.serving import UNSERVED, worth_of
 from fapcore._model.ticks import Array, from_ticks
 from fapcore._solution import Progress, Solution, Stage
+from fapcore._version import __version__
 
 R = TypeVar("R")
 
@@ -91,6 +92,7 @@ class Run:
         self._lock, self._owner = threading.Lock(), threading.get_ident()
         self._checkpoint = Checkpoint(settings.checkpoint, problem)
         self.start = self._offer_initial_plans()
+        self._record = self._completed(settings.record)
         self._bar = ProgressBar(settings.progress, settings.time_limit, objective)
 
     @property
@@ -184,7 +186,9 @@ class Run:
                 figures = figures._replace(runtime=self.elapsed).serving(figures.served)
                 self.best = Incumbent(rank, figures, self._as_shown(figures, plan), plan)
                 self._history.append(self.best.shown)
-                self._news.append(self.best.shown)
+                if self.settings.callback is not None:
+                    labelled = partial(to_assignment, self.problem, plan)
+                    self._news.append(self.best.shown.with_plan(labelled))
             elif rank == best.rank and plan.tobytes() < best.plan.tobytes():
                 self.best = best._replace(plan=plan)  # the same, whichever thread came first
         if not self.settings.repeatable:  # else the other threads finish their round
@@ -300,7 +304,19 @@ class Run:
             upper_bound=max(bound, value) if is_upper else None,
             proof=self.proof,
             moves=dict(sorted(self.moves.items())),
+            settings=self._record,
+            fapcore_version=__version__,
         )
+
+    def _completed(self, record: Mapping[str, Any]) -> dict[str, Any]:
+        """The caller's arguments with the seed drawn, and the plan that the run starts from."""
+        completed = dict(record)
+        if completed.get("seed") is None:
+            completed["seed"] = self.seed
+        if "initial" in completed and self.start is not None:
+            plan, given = self.start
+            completed["initial"] = to_assignment(self.problem, np.where(given, plan, UNSERVED))
+        return completed
 
     def _offer_initial_plans(self) -> tuple[Array, Array] | None:
         plans = starting_plans(self.problem, self.settings.initial, self._checkpoint)

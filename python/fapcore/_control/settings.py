@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypedDict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypedDict
 
 from fapcore._compile.container import cpu_quota
 from fapcore._errors import InputError, check_number, check_whole
-from fapcore._model.evaluate import Assignment
-from fapcore._solution import Progress, Solution
+from fapcore._model.evaluate import AnyPlan
+from fapcore._solution import Progress
 
 MOST_WORKERS = 1024
+_SHAPE_A_RUN = ("time_limit", "max_iterations", "seed", "target_cost", "workers")
 
 
 class Options(TypedDict, total=False):
@@ -23,7 +24,7 @@ class Options(TypedDict, total=False):
     max_iterations: int | None
     seed: int | None
     target_cost: float | None
-    initial: Assignment | Solution | None
+    initial: AnyPlan | None
     callback: Callable[[Progress], object] | None
     progress: bool
     workers: int | None
@@ -38,11 +39,12 @@ class Settings:
     max_iterations: int | None = None
     seed: int | None = None
     target_cost: float | None = None
-    initial: Assignment | Solution | None = None
+    initial: AnyPlan | None = None
     callback: Callable[[Progress], object] | None = None
     progress: bool = False
     workers: int | None = None
     checkpoint: str | os.PathLike[str] | None = None
+    record: Mapping[str, Any] = field(default_factory=dict)  # for the result's `settings`
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
@@ -59,6 +61,11 @@ class Settings:
             raise InputError(f"callback must be a function, not {self.callback!r}")
         if not isinstance(self.checkpoint, str | os.PathLike | None):
             raise InputError(f"checkpoint must be a file's path, not {self.checkpoint!r}")
+
+    def recording(self, **arguments: Any) -> Settings:
+        """The settings, with a record of themselves and of a solver's other `arguments`."""
+        own = {name: getattr(self, name) for name in _SHAPE_A_RUN}
+        return replace(self, record=arguments | own)
 
     @property
     def repeatable(self) -> bool:

@@ -6,18 +6,17 @@ import numpy as np
 
 from fapcore._control.checkpoint import Checkpoint
 from fapcore._errors import InputError
-from fapcore._model.evaluate import Assignment, assignment_of, partial_plan, score
+from fapcore._model.evaluate import AnyPlan, Assignment, assignment_of, partial_plan, score
 from fapcore._model.instance import Instance
 from fapcore._model.serving import UNSERVED
 from fapcore._model.ticks import Array
-from fapcore._solution import Solution
 
 
 def starting_plans(
-    problem: Instance, initial: Assignment | Solution | None, checkpoint: Checkpoint
+    problem: Instance, initial: AnyPlan | None, checkpoint: Checkpoint
 ) -> list[Array]:
     """Those that there are, in ticks, the checkpoint's last. A link left out is `UNSERVED`."""
-    plans = [] if initial is None else [_in_ticks(problem, assignment_of(initial))]
+    plans = [] if initial is None else [_in_ticks(problem, assignment_of(initial, problem))]
     saved = checkpoint.load()
     return plans if saved is None else [*plans, saved]
 

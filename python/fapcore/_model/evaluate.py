@@ -32,6 +32,9 @@ class HasPlan(Protocol):
     def assignment(self) -> Assignment: ...
 
 
+AnyPlan: TypeAlias = Assignment | HasPlan | Array  # whatever a user may give as a plan
+
+
 @dataclass(frozen=True)
 class Evaluation:
     """What a plan costs.
@@ -84,23 +87,40 @@ class Evaluation:
         return sorted(found, key=lambda v: (not v.hard, -v.cost, -abs(v.required - v.obtained)))
 
 
-def evaluate(problem: Instance, assignment: Assignment | HasPlan) -> Evaluation:
-    """Score a result, or a mapping from every link's label to a frequency that it may use.
+def evaluate(problem: Instance, assignment: AnyPlan) -> Evaluation:
+    """Score a result, a mapping from every link's label to its frequency, or a NumPy array.
 
-    A link whose frequency is None is unserved. That breaks nothing, unless the link is fixed.
+    An array is in the order of `problem.links`. A link whose frequency is None, or NaN in an
+    array, is unserved. That breaks nothing, unless the link is fixed.
     """
     check_problem(problem)
-    return score(problem, plan_ticks(problem, assignment_of(assignment)))
+    return score(problem, plan_ticks(problem, assignment_of(assignment, problem)))
 
 
-def assignment_of(plan: Assignment | HasPlan) -> Assignment:
-    """A result's plan, or the plan itself."""
+def assignment_of(plan: AnyPlan, problem: Instance) -> Assignment:
+    """A result's plan, an array's under the links' labels, or the plan itself."""
+    if isinstance(plan, np.ndarray):
+        return _labelled(plan, problem)
     if hasattr(plan, "columns"):
         raise InputError(
             "a plan maps links to frequencies; turn a frame into one with fapcore.read_plan(frame)"
         )
     found: Any = plan if hasattr(plan, "items") else getattr(plan, "assignment", plan)
     return cast(Assignment, found)
+
+
+def _labelled(frequencies: Array, problem: Instance) -> Assignment:
+    if frequencies.shape != (problem.num_links,):
+        raise InputError(
+            f"a plan as an array has one frequency for each of the {problem.num_links} links, "
+            f"in the order of problem.links; found the shape {frequencies.shape}"
+        )
+    cells = frequencies.tolist()  # in which a masked entry is None
+    on_air = np.array([cell is not None and cell == cell for cell in cells], np.bool_)
+    floats = iter(as_floats(frequencies[on_air], "frequency").tolist())
+    values = (next(floats) if is_served else None for is_served in on_air)
+    plain = (int(f) if f is not None and f.is_integer() else f for f in values)
+    return dict(zip(problem.links, plain, strict=True))
 
 
 def plan_ticks(problem: Instance, assignment: Assignment) -> Array:
@@ -125,7 +145,10 @@ def partial_plan(problem: Instance, assignment: Assignment) -> tuple[Array, Arra
     A link whose frequency is None is named, legal and `UNSERVED`.
     """
     if not hasattr(assignment, "items"):
-        raise InputError(f"a plan maps links to frequencies; found {type(assignment).__name__}")
+        raise InputError(
+            "a plan maps links to frequencies, or is a NumPy array of them; "
+            f"found {type(assignment).__name__}"
+        )
     arrays, items = arrays_of(problem), list(assignment.items())
     links = np.array([link_number(problem, link) for link, _ in items], np.intp)
     on_air = np.array([frequency is not None for _, frequency in items], np.bool_)

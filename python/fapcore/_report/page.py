@@ -45,7 +45,7 @@ def write_report(path: PathLike, problem: Instance, plan: Assignment | Solution)
     """Save the page atomically. For a result it also tells of the search."""
     check_report_path(path)
     result = plan if isinstance(plan, Solution) else None
-    write_findings(path, Findings(problem, assignment_of(plan)), result)
+    write_findings(path, Findings(problem, assignment_of(plan, problem)), result)
 
 
 def write_findings(path: PathLike, findings: Findings, result: Solution | None = None) -> None:

@@ -9,5 +9,15 @@ from fapcore.plot._history import history
 from fapcore.plot._map import site_map
 from fapcore.plot._products import products
 from fapcore.plot._spectrum import spectrum
+from fapcore.plot._traces import convergence, time_to_target
 
-__all__ = ["comparison", "conflicts", "history", "products", "site_map", "spectrum"]
+__all__ = [
+    "comparison",
+    "conflicts",
+    "convergence",
+    "history",
+    "products",
+    "site_map",
+    "spectrum",
+    "time_to_target",
+]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from fapcore._errors import InputError
 from fapcore._files.atomic import check_writable, save
 from fapcore._files.source import naming
-from fapcore._model.evaluate import Assignment
+from fapcore._model.evaluate import AnyPlan, Assignment
 from fapcore._model.instance import Instance, check_problem
 from fapcore._model.labels import Label
 from fapcore._solution import Solution, assignment_of
@@ -41,16 +41,14 @@ def check_installed() -> None:
         )
 
 
-def plan_of(
-    source: Solution | Instance, plan: Assignment | Solution | None
-) -> tuple[Instance, Assignment]:
+def plan_of(source: Solution | Instance, plan: AnyPlan | None) -> tuple[Instance, Assignment]:
     """The problem and the plan, from a result or from the two."""
     if isinstance(source, Solution):
-        return source.problem, assignment_of(source if plan is None else plan)
+        return source.problem, assignment_of(source if plan is None else plan, source.problem)
     check_problem(source)
     if plan is None:
         raise InputError("give a Result, or a Problem and a plan")
-    return source, assignment_of(plan)
+    return source, assignment_of(plan, source)
 
 
 def on_air(plan: Assignment) -> dict[Label, float]:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from itertools import cycle
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from fapcore._comparison import Comparison
+from fapcore._comparison.summary import Comparison, by_instance
 from fapcore._errors import InputError, check_choice
 from fapcore.plot._canvas import PALETTE, RED, axes, figure_of, legend, literal, shortened
 
@@ -39,10 +38,14 @@ def comparison(compared: Comparison, measure: str = "cost", *, ax: Axes | None =
     if not isinstance(compared, Comparison) or not compared.trials:
         raise InputError("expected the Comparison that fapcore.compare returns")
     check_choice("measure", measure, compared.measures)
-    runs: dict[str, dict[str, list[tuple[float, int]]]] = defaultdict(lambda: defaultdict(list))
-    for trial in compared.trials:
-        run = getattr(trial, compared.measures[measure]), trial.hard_violations
-        runs[trial.instance][trial.method].append(run)
+    attribute = compared.measures[measure]
+    runs = {
+        instance: {
+            method: [(getattr(trial, attribute), trial.hard_violations) for trial in trials]
+            for method, trials in by_method.items()
+        }
+        for instance, by_method in by_instance(compared).items()
+    }
     methods, several = list(dict.fromkeys(t.method for t in compared.trials)), len(runs) > 1
     names, pitch = list(runs) if several else methods, 0.12 + 0.09 * len(methods)
     ax = axes(ax, min(1.2 + len(names) * (pitch if several else 0.35), 60))

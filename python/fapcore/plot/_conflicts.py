@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fapcore._errors import check_whole
-from fapcore._model.evaluate import Assignment, evaluate
+from fapcore._model.evaluate import AnyPlan, evaluate
 from fapcore._model.instance import Instance
 from fapcore._model.violation import Violation
 from fapcore._solution import Solution
@@ -23,7 +23,7 @@ _ROOM_FOR_CAPTIONS = 2.6  # the width of the axes, in longest bars
 
 def conflicts(
     source: Solution | Instance,
-    plan: Assignment | Solution | None = None,
+    plan: AnyPlan | None = None,
     *,
     top: int = 12,
     ax: Axes | None = None,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fapcore._errors import InputError
-from fapcore._model.evaluate import Assignment, evaluate
+from fapcore._model.evaluate import AnyPlan, evaluate
 from fapcore._model.instance import Instance, link_number
 from fapcore._solution import Solution
 from fapcore._words import amount, heading, number
@@ -36,7 +36,7 @@ _DOT_AREAS = 2, 120  # the least and the most
 
 def site_map(
     source: Solution | Instance,
-    plan: Assignment | Solution | None = None,
+    plan: AnyPlan | None = None,
     *,
     ax: Axes | None = None,
 ) -> Figure:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fapcore._errors import check_whole
-from fapcore._model.evaluate import Assignment, Evaluation, evaluate
+from fapcore._model.evaluate import AnyPlan, Evaluation, evaluate
 from fapcore._model.families.product_rules import ProductRules, Rule
 from fapcore._model.families.products import Products
 from fapcore._model.families.triples import Triples
@@ -57,7 +57,7 @@ class CarrierSet:
 
 def products(
     source: Solution | Instance,
-    plan: Assignment | Solution | None = None,
+    plan: AnyPlan | None = None,
     *,
     top: int = 8,
     ax: Axes | None = None,

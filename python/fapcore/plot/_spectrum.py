@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fapcore._model.evaluate import Assignment, Evaluation, evaluate
+from fapcore._model.evaluate import AnyPlan, Assignment, Evaluation, evaluate
 from fapcore._model.instance import Instance, arrays_of, link_number
 from fapcore._model.labels import Label
 from fapcore._model.received import in_conflict
@@ -36,7 +36,7 @@ _MOST_BARS = 200
 
 def spectrum(
     source: Solution | Instance,
-    plan: Assignment | Solution | None = None,
+    plan: AnyPlan | None = None,
     *,
     ax: Axes | None = None,
 ) -> Figure:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
 from fapcore._errors import InputError
 from fapcore._files import documents
 from fapcore._files.source import Source
+from fapcore._formats.plans.settings import read_settings, settings_as_json
 from fapcore._formats.plans.stated import Plan, StatedPlan, frequency_unit
 from fapcore._model.instance import Instance, link_number
 from fapcore._model.labels import as_labels
@@ -16,15 +18,18 @@ from fapcore._model.ticks import as_floats
 from fapcore._solution import Change, Progress, Solution, Stage
 
 _RECORDS: dict[str, Any] = {"stages": Stage, "history": Progress, "changes": Change}
-_SAVED = [field for field in fields(Solution) if field.name not in ("assignment", "problem")]
+_APART = ("assignment", "problem", "settings")
+_SAVED = [field for field in fields(Solution) if field.name not in _APART]
 _OPTIONAL = [field.name for field in _SAVED if field.default is None]  # which older files lack
-_WORDS = ("method", "objective", "stop_reason", "proof")
+_WORDS = ("method", "objective", "stop_reason", "proof", "fapcore_version")
 
 
 def result_bytes(plan: Plan, unit: str | None, result: Solution | None = None) -> bytes:
     """The file of a plan and, if there is one, of the result that it is from."""
     members = {field.name: _as_json(getattr(result, field.name)) for field in _SAVED if result}
-    if result:  # for other programs; fapcore works these out from the plan
+    if result:
+        members["settings"] = settings_as_json(result.settings)
+        # These two are for other programs; fapcore works them out from the plan.
         members["served"] = documents.as_json(result.served)
         members["unserved"] = documents.as_json(result.unserved)
     if unit:
@@ -44,8 +49,8 @@ def read_result_plan(source: Source) -> StatedPlan:
     return _plan_in(documents.read_document(source, documents.RESULT))
 
 
-def read_solution(source: Source, problem: Instance) -> Solution:
-    """All of a saved result, with the plan under the labels of `problem`."""
+def read_solution(source: Source, problem: Instance, classes: Iterable[type]) -> Solution:
+    """All of a saved result, under the labels of `problem`. Its settings may be of `classes`."""
     document = documents.read_document(source, documents.RESULT)
     if document.get("assignment") is not None and "method" not in document:
         raise InputError("the file holds a plan, but no result; read it with read_plan")
@@ -56,6 +61,7 @@ def read_solution(source: Source, problem: Instance) -> Solution:
             "read_plan can convert its plan"
         )
     members = {field.name: _member(document, field.name) for field in _SAVED}
+    members["settings"] = read_settings(document.get("settings", {}), classes)
     try:
         assignment = {problem.links[link_number(problem, link)]: f for link, f in plan.items()}
     except InputError as error:
