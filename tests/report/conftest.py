@@ -10,4 +10,4 @@ def path(tmp_path):
 def no_explanation(monkeypatch, request):
     """An explanation starts a process, which only its own test needs."""
     if "explanation" not in request.node.name:
-        monkeypatch.setattr("fapcore._report.page.report_paragraphs", lambda problem: [])
+        monkeypatch.setattr("fapcore._report.details.report_paragraphs", lambda problem: [])

@@ -95,3 +95,19 @@ def test_a_zoom_parts_the_sites_and_keeps_their_size(page):
     )
     page.get_by_role("button", name="Whole map").click()
     assert boxes()[0]["x"] == pytest.approx(before[0]["x"])
+
+
+def test_long_tables_print_only_once_they_are_opened(browser, path):
+    problem = fapcore.Problem.from_constraints([(k, k + 1, 1) for k in range(499)], [1, 2])
+    write_report(path, problem, dict.fromkeys(problem.links, 1))
+    page = browser.new_page()
+    page.goto(path.as_uri())
+
+    def sheets():
+        return page.pdf().count(b"/Type /Page\n")
+
+    assert len(first_column(page, "worst-links")) == 10 and not first_column(page, "plan")
+    assert sheets() == 2
+    page.locator("#plan summary").click()
+    assert len(first_column(page, "plan")) == 500 and sheets() > 8
+    page.close()

@@ -85,3 +85,14 @@ def test_the_explanation_names_the_links_to_blame(awkward, path):
     pytest.importorskip("pysat")
     awkward.report(path)
     assert any(text.startswith("No clean plan exists") for text in Page(path).texts["p"])
+
+
+def test_the_links_own_columns_are_kept(path):
+    links = {"link": ["a", "b"], "use": ["Lead vocal", "Pulpit"], "pack": ["P7", "P12"]}
+    problem = fapcore.Problem.from_tables(
+        links=links, rules={"type": ["co-channel"]}, frequencies=[1]
+    )
+    write_report(path, problem, {"a": 1, "b": 1})
+    cells = Page(path).texts["td"]
+    assert cells[:2] == ["a", "Lead vocal"]  # of the worst links
+    assert cells[-8:] == ["a", "Lead vocal", "P7", "1", "b", "Pulpit", "P12", "1"]

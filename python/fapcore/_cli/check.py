@@ -17,8 +17,9 @@ from fapcore._cli.program import HARD_VIOLATIONS, end
 from fapcore._cli.reading_options import reading
 from fapcore._files.source import naming
 from fapcore._report.findings import LISTING_LIMIT, Findings
-from fapcore._report.page import check_report_path, write_findings
+from fapcore._report.page import check_report_path, write_page
 from fapcore._report.ranking import Ranking
+from fapcore._report.subject import Subject
 
 _WORST_LINKS = 5  # the report ranks more
 
@@ -62,7 +63,7 @@ def command(
     if report:
         refuse_overwriting([*reader.files(instance), plan], report)
         check_report_path(report)
-        write_findings(report, findings)
+        write_page(report, Subject(findings))
     most = findings.num_listed if everything else top
     ranking = Ranking(findings, min(most, _WORST_LINKS))
     obstacles = () if findings.clean else fapcore.lower_bounds(problem).obstacles

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING
 
 from fapcore._report.script import SCRIPT
 from fapcore._report.style import STYLE
-from fapcore._words import Facts, Table, printable
+from fapcore._words import Facts, Table, counted, printable
 from fapcore.plot._canvas import as_svg
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LEAST_ROWS_TO_FILTER = 2
+_MOST_ROWS_UNFOLDED = 24  # about a screenful, or a third of a sheet
 
 
 def document(title: str, body: Iterable[str]) -> str:
@@ -48,20 +49,35 @@ def escaped(text: object) -> str:
     return html.escape(printable(text), quote=False)
 
 
-def sections(parts: dict[str, list[str]]) -> list[str]:
-    """Links to the sections that have content, and then those, under their headings."""
-    filled = {heading: content for heading, content in parts.items() if content}
-    anchors = {heading: "-".join(re.findall("[a-z]+", heading.lower())) for heading in filled}
-    links = "".join(f'<a href="#{anchors[heading]}">{escaped(heading)}</a>' for heading in filled)
-    lines = [f"<nav>{links}</nav>"]
-    for heading, content in filled.items():
-        lines += [
-            f'<section id="{anchors[heading]}">',
-            element("h2", heading),
-            *content,
-            "</section>",
-        ]
-    return lines
+def contents(headings: Iterable[str]) -> str:
+    """Links to the sections."""
+    links = (f'<a href="#{_anchor(heading)}">{escaped(heading)}</a>' for heading in headings)
+    return f"<nav>{''.join(links)}</nav>"
+
+
+def sections(parts: dict[str, list[str]], style: str) -> list[str]:
+    """Each part under its heading, and all in one element of the CSS class `style`."""
+    lines = [f'<div class="{style}">']
+    for heading, content in parts.items():
+        lines += [f'<section id="{_anchor(heading)}">', element("h2", heading)]
+        lines += [*content, "</section>"]
+    return [*lines, "</div>"]
+
+
+def _anchor(heading: str) -> str:
+    return "-".join(re.findall("[a-z]+", heading.lower()))
+
+
+def folded(caption: str, *content: str) -> str:
+    """Content that is neither shown nor printed until its caption is clicked."""
+    return "\n".join([f"<details>{element('summary', caption)}", *content, "</details>"])
+
+
+def left_out(count: int, shown: int, command: str) -> str:
+    """A note of how many rows are not shown, if any, and of the command that has them."""
+    if count <= shown:
+        return ""
+    return element("p", f"And {count - shown:,} more, which “{command}” lists.", "note")
 
 
 def tools(prompt: str, *buttons: str) -> str:
@@ -81,23 +97,24 @@ def bullets(items: Iterable[object]) -> str:
     return f"<ul>{''.join(element('li', item) for item in items)}</ul>"
 
 
-def table(content: Table) -> str:
-    """A table that sorts by any column, and scrolls and filters if it is long."""
+def table(content: Table, caption: str = "", *, fold: bool = False) -> str:
+    """A table that sorts and filters. If it is long, or with `fold`, it is under a `caption`."""
     styles = ["n" * content.is_numeric(column) for column in range(len(content.header))]
 
     def row(tag: str, cells: tuple[str, ...]) -> str:
         styled = zip(cells, styles, strict=True)
         return f"<tr>{''.join(element(tag, *cell) for cell in styled)}</tr>"
 
-    return "\n".join(
-        [
-            '<div class="table">',
-            tools("Filter the rows") if len(content.rows) >= _LEAST_ROWS_TO_FILTER else "",
-            f'<div class="long"><table><thead>{row("th", content.header)}</thead><tbody>',
-            *(row("td", cells) for cells in content.rows),
-            "</tbody></table></div></div>",
-        ]
-    )
+    lines = [
+        '<div class="table">',
+        tools("Filter the rows") if len(content.rows) >= _LEAST_ROWS_TO_FILTER else "",
+        f'<div class="rows"><table><thead>{row("th", content.header)}</thead><tbody>',
+        *(row("td", cells) for cells in content.rows),
+        "</tbody></table></div></div>",
+    ]
+    if fold or len(content.rows) > _MOST_ROWS_UNFOLDED:
+        return folded(caption or f"Table of {counted(len(content.rows), 'row')}", *lines)
+    return "\n".join(lines)
 
 
 def picture(figure: Figure, description: str) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 import fapcore._words as words
 from fapcore._model.alternatives import Alternative, Alternatives
 from fapcore._model.instance import arrays_of, details_of, link_number
+from fapcore._model.labels import Label
 from fapcore._model.received import received
 from fapcore._model.serving import fixed_links
 from fapcore._model.ticks import from_ticks
@@ -46,6 +47,11 @@ class Ranking:
         self._links: list[int] = ranked[:most]
         self._sites = sites[:most]
         self._alternatives = self._find_alternatives()
+
+    @property
+    def links(self) -> list[Label]:
+        """The worst links, in the order of their table."""
+        return [self._problem.links[link] for link in self._links]
 
     def link_table(self) -> words.Table:
         """A row for each of the worst links."""

@@ -71,6 +71,7 @@ class SiteMap:
         yield from self._discs(detailed)
         yield f'</svg><div class="key">{"".join(self._key())}</div></div>'
         yield element("p", " ".join(self._notes()), "note")
+        yield element("p", " ".join(self._hints()), "note on-screen")
 
     def _on_page(self, xy: Array) -> Array:
         return np.asarray((xy - self._middle) * self._scale + self._size / 2).round(3)
@@ -185,6 +186,8 @@ class SiteMap:
             yield f"{words.counted(unplaced, 'link has', 'links have')} no coordinates."
         if len(self._links_at) - len(self._detailed()) > _MOST_DOTS:
             yield f"Beside the sites in a drawn conflict, only a sample of {_MOST_DOTS:,} is shown."
+
+    def _hints(self) -> Iterator[str]:
         if len(self._links_at) > _MOST_DISCS:
             yield "Among so many sites, only those in a drawn conflict can be pointed at or found."
         else:

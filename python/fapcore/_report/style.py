@@ -13,7 +13,7 @@ p { margin: .5rem 0 }
 .bad { background: #fdecea; border-color: #b42318 }
 dl, dd { margin: 0 }
 .figures { display: flex; flex-wrap: wrap; gap: .7rem; margin-bottom: 1rem }
-.figures div { flex: 1 1 8rem; padding: .5rem .9rem; background: #f4f6f8 }
+.figures div { flex: 1 1 8rem; min-width: max-content; padding: .5rem .9rem; background: #f4f6f8 }
 .figures dd { font-size: 1.5rem; font-weight: 600; white-space: nowrap }
 .facts div { display: grid; grid-template-columns: 11rem 1fr }
 svg { width: 100%; height: auto; margin: .6rem 0; break-inside: avoid }
@@ -35,7 +35,11 @@ a { color: #2b6cb0 }
 .tools input, .tools button { font: inherit; padding: .1rem .6rem }
 .tools output { color: #566170 }
 [hidden] { display: none !important }
-.long { width: fit-content; max-width: 100%; max-height: 26rem; overflow: auto }
+.first-page :not(details) > .table > .tools { display: none }
+summary { margin: .4rem 0; color: #2b6cb0; cursor: pointer }
+/* As wide as the page: in a box that only just fits, Firefox's scroll bar hides the last digit. */
+.rows { overflow: auto }
+details .rows { max-height: 30rem }
 .key { display: flex; flex-wrap: wrap; gap: .1rem 1.1rem; color: #566170; font-size: .9rem }
 .key i { display: inline-block; width: .8rem; height: .8rem; margin-right: .35rem;
          border-radius: 50%; vertical-align: -.05rem }
@@ -56,5 +60,23 @@ a { color: #2b6cb0 }
              stroke-linecap: round; stroke-width: calc(2px * var(--radius)) }
 .map .conflicts { fill: none; stroke-width: 1.5px }
 .map .dim, .map .searched :is(.dots, .conflicts) { opacity: .12 }
-@media print { .long { max-height: none } .tools, nav { display: none } }
+@page { margin: 14mm }
+@media print {
+  :root { font-size: 12px; print-color-adjust: exact }
+  body { margin: 0; padding: 0; max-width: none; font-size: 11px; line-height: 1.35 }
+  h2 { margin: 1.1rem 0 .4rem; break-after: avoid }
+  .good, .fair, .bad { margin: .6rem 0 }
+  .details { break-before: page }
+  tr, .facts, .map, section:not(:has(details[open])) { break-inside: avoid }
+  .rows, details .rows { max-height: none; overflow: visible }
+  th { position: static; white-space: normal; overflow-wrap: normal }
+  th, td { padding: .1rem .4rem }
+  svg { display: block; width: 85%; margin: .3rem auto }
+  .map svg { width: auto; max-width: 100%; height: 85mm }
+  .map text { font-size: 18px }
+  summary { margin: .2rem 0; color: #566170 }
+  details:not([open]) summary::after { content: ": folded away. Open it on screen to print it." }
+  .tools, nav, .on-screen, th button::after { display: none }
+  th[aria-sort] button::after { display: inline }
+}
 """

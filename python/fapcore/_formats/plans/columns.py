@@ -50,13 +50,14 @@ def plain_columns(plan: Plan) -> PlanColumns:
 def plan_columns(plan: Plan, problem: Instance | None, details: bool, by_cell: bool) -> PlanColumns:
     """A row for each link of the plan, or for each cell."""
     columns = plain_columns(plan)
-    described = _details(columns.links, problem) if problem and details else {}
+    described = own_columns(columns.links, problem) if problem and details else {}
     unit = problem.unit if problem and (details or by_cell) else None
     columns = PlanColumns(columns.links, described, columns.frequencies, unit)
     return _by_cell(columns) if by_cell else columns
 
 
-def _details(links: Sequence[Label], problem: Instance) -> Columns:
+def own_columns(links: Sequence[Label], problem: Instance) -> Columns:
+    """What the problem's table of links says of `links`, under headers that a plan lacks."""
     rows = [link_number(problem, link) for link in links]
     described: Columns = {}
     for header, given in details_of(problem).items():
