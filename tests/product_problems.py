@@ -4,7 +4,7 @@ import random
 from itertools import combinations, permutations
 
 import fapcore
-from small_problems import Case
+from small_problems import Case, directed_rule
 
 TYPES = {"2tx3": 1, "2tx5": 2, "2tx7": 3, "3tx3": None}
 
@@ -34,7 +34,9 @@ def hit(factors, margin):
     return lambda *plan: missing(*plan) > 0
 
 
-def product_case(seed, links=6, frequencies=6, *, heavy=1, duplex=True, extras=3, margin=3):
+def product_case(
+    seed, links=6, frequencies=6, *, heavy=1, duplex=True, extras=3, margin=3, directed=False
+):
     """Overlapping sets, on a raster with or without holes, with domains and an off-raster link."""
     rng = random.Random(seed)
     step = rng.choice([1, 1, 2, 5])
@@ -55,6 +57,9 @@ def product_case(seed, links=6, frequencies=6, *, heavy=1, duplex=True, extras=3
         members = sorted(rng.sample(range(links), rng.choice([links, rng.randint(3, links)])))
         for kind in rng.sample(sorted(TYPES), rng.randint(1, 2)):
             d, w = rng.randint(1, margin * step), weight()
+            if directed and rng.random() < 0.85:
+                rules += directed_rule(builder, kind, members, links, (d, spectrum[-1]), w, rng)
+                continue
             builder.product_rule(kind, d, members, weight=w)
             rules += [(ends, hit(factors, d), w) for ends, factors in inequalities(kind, members)]
     for a, b in rng.sample(list(combinations(range(links), 2)), extras):

@@ -1,5 +1,6 @@
 """Seeded random problems with every kind of constraint, and a plain reference that scores them."""
 
+import math
 import random
 from dataclasses import dataclass
 from fractions import Fraction
@@ -53,7 +54,7 @@ class Case:
 KINDS = ("shortfall", "count", "hard", "duplex", "gap", "channel", "triple", "price", "fixed")
 EVERY_KIND = (*KINDS, "relative", "counted triple", "relative triple", "hard triple")
 # Each of these is hard at times, and else priced.
-FAMILY_KINDS = ("modulo", "channel pair", "noise", "product", "product rule")
+FAMILY_KINDS = ("modulo", "channel pair", "noise", "product", "product rule", "directed rule")
 MIXED_KINDS = (*KINDS, *FAMILY_KINDS, *FAMILY_KINDS)
 _HARD_SHARE = 0.3
 
@@ -193,8 +194,51 @@ def _product_rule(builder, domains, d, w, rng, unit):
     return [(links, _lands_within(margin, factors), w) for links in inequalities.values()]
 
 
+def directed_rule(builder, kind, sources, links, widest, weight, rng, unit=1):
+    """A rule with random victims among `links`. `widest` has the most for a margin and a filter."""
+    is_even = rng.random() < 0.15  # and so the same as an undirected rule, counted otherwise
+    victims = sources if is_even else rng.sample(range(links), rng.randint(1, links))
+    margins = {v: widest[0] if is_even else rng.choice([0, 1, widest[0]]) for v in victims}
+    odd = [] if is_even else victims
+    filters = {v: rng.randint(widest[1] // 4, widest[1]) for v in odd if rng.random() < 0.5}
+    offsets = {v: rng.choice([-3, -1, 2, widest[1] // 3]) for v in odd if rng.random() < 0.3}
+    margin, reach, offset = ({v: x[v] * unit for v in x} for x in (margins, filters, offsets))
+    builder.product_rule(
+        kind, margin, sources, weight=weight, victims=victims, filter=reach, offset=offset
+    )
+    m = int(kind[-1]) // 2
+    factors = (1, 1, -1) if kind == "3tx3" else (m + 1, -m)
+
+    def lands_on(victim):
+        def amount(*plan):
+            *made, hears = *plan[:-1], plan[-1] + offsets.get(victim, 0)
+            is_heard = all(abs(f - hears) <= filters.get(victim, math.inf) for f in made)
+            product = sum(k * f for k, f in zip(factors, made, strict=True))
+            return is_heard and abs(product - hears) < margins[victim]
+
+        return amount
+
+    return [
+        ((*made, victim), lands_on(victim), weight)
+        for victim in victims
+        for made in permutations(sources, len(factors))
+        if (victim not in made or offsets.get(victim)) and (kind != "3tx3" or made[0] < made[1])
+    ]
+
+
+def _directed_rule(builder, domains, d, w, rng, unit):
+    name, factors = _product_type(len(domains), rng)
+    sources = rng.sample(range(len(domains)), len(factors) - rng.randint(0, 1))
+    widest = 1 + d // 5, max(map(max, domains))
+    return directed_rule(builder, name, sources, len(domains), widest, w, rng, unit)
+
+
 _FAMILIES = dict(
-    zip(FAMILY_KINDS, (_modulo, _channel_pairs, _noise, _product, _product_rule), strict=True)
+    zip(
+        FAMILY_KINDS,
+        (_modulo, _channel_pairs, _noise, _product, _product_rule, _directed_rule),
+        strict=True,
+    )
 )
 
 

@@ -1,4 +1,6 @@
+import importlib.util
 import itertools
+import sys
 import warnings
 
 import pytest
@@ -24,3 +26,11 @@ def tables(tmp_path):
             return fapcore.read(folder, **options or {})
 
     return read
+
+
+@pytest.fixture(scope="module")
+def referee(data):
+    spec = importlib.util.spec_from_file_location("referee", data.parent / "tools/check_plan.py")
+    sys.modules["referee"] = module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module

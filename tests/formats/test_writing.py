@@ -71,7 +71,7 @@ def test_a_native_file_is_offered_frequencies_or_has_its_own_narrowed(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 4', "needs a later fapcore"),
+        ('"version": 1', '"version": 99', "needs a later fapcore"),
         ('"fapcore-problem"', '"fapcore-result"', "expected 'fapcore-problem'"),
         ('"pairs"', '"piars"', "unknown member 'piars'"),
         ('"shortfall", 1.5', '"steep", 1.5', "unknown type 'steep'"),

@@ -43,14 +43,16 @@ def test_both_cell_widths_are_exercised():
     assert widths == {4, 8}
 
 
-def lattice_case(seed):
+def lattice_case(seed, directed=False):
     links, frequencies = [(5, 9), (9, 30), (6, 200), (8, 70)][seed % 4]
-    return product_case(seed, links, frequencies, heavy=10**6 if seed % 3 == 0 else 1, margin=9)
+    heavy = 10**6 if seed % 3 == 0 else 1
+    return product_case(seed, links, frequencies, heavy=heavy, margin=9, directed=directed)
 
 
+@pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("seed", range(24))
-def test_shared_prices_give_every_move_its_true_cost(seed):
-    case, rng = lattice_case(seed), np.random.default_rng(seed)
+def test_shared_prices_give_every_move_its_true_cost(seed, directed):
+    case, rng = lattice_case(seed, directed), np.random.default_rng(seed)
     compiled, state = random_state(case.problem, seed)
     sweeps = LinkSweeps(state)
     sweeps.sweeps, sweeps.outward = 99, 2

@@ -76,7 +76,7 @@ def move(request, monkeypatch):
     return name
 
 
-@pytest.mark.parametrize("limit", [{}, {"max_iterations": 200_000}], ids=["no limit", "a limit"])
+@pytest.mark.parametrize("limit", [{}, {"max_iterations": 400_000}], ids=["no limit", "a limit"])
 @pytest.mark.parametrize(("method", "workers"), [("auto", 1), ("auto", 2), ("dcts", 2)])
 def test_a_move_reaches_the_optimum(move, method, workers, limit):
     for case, least in cases():

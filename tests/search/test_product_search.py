@@ -10,10 +10,6 @@ from product_problems import microphones, product_case
 QUICK = {"seed": 1, "workers": 1, "max_iterations": 30_000}
 
 
-def small_case(seed):
-    return product_case(seed, 4, 7, extras=2, margin=1)
-
-
 def served_by(case, plan):
     """The most links of a plan that are clean together."""
     broken = [set(ends) for ends, amount, _ in case.rules if amount(*(plan[end] for end in ends))]
@@ -23,9 +19,10 @@ def served_by(case, plan):
     return max(len(kept) for kept in subsets if not any(ends <= kept for ends in broken))
 
 
+@pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("seed", range(10))
-def test_every_objective_reaches_the_optimum_of_brute_force(seed):
-    case = small_case(seed)
+def test_every_objective_reaches_the_optimum_of_brute_force(seed, directed):
+    case = product_case(seed, 4, 7, extras=2, margin=1, directed=directed)
     result = fapcore.solve(case.problem, **QUICK)
     assert (result.hard_violations, result.cost) == case.optimum()
     served = fapcore.solve(case.problem, objective="served", **QUICK).served

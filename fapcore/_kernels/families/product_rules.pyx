@@ -62,7 +62,7 @@ ctypedef struct Target:  # where products that are priced directly go
 
 @cython.final
 cdef class Rules(Constraints):
-    """The rules of `compiled.product_sets`. Their links are never merged, so each is a variable."""
+    """The rules of `compiled.plain_sets`. Their links are never merged, so each is a variable."""
 
     cdef object listed, lattice, dtype, storage
     cdef bint vector
@@ -84,7 +84,7 @@ cdef class Rules(Constraints):
     cdef int64_t[::1] others  # of a set that is priced directly
 
     def __init__(self, table, compiled):
-        self.on_demand, self.listed, self.lattice = True, compiled.product_sets, compiled.lattice
+        self.on_demand, self.listed, self.lattice = True, compiled.plain_sets, compiled.lattice
         self.raster, self.dtype = Raster(compiled.spectrum), compiled.base.dtype
         self.vector = compiled.vector
         self.lowest, self.beyond = compiled.variables.extents

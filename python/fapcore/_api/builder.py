@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, product
 from typing import Any, Self
 
@@ -17,12 +17,13 @@ from fapcore._model.assemble import as_frequencies, assemble
 from fapcore._model.domains import link_domains, unusable_fix
 from fapcore._model.families import FAMILIES
 from fapcore._model.families.channel_pairs import ChannelPairs
+from fapcore._model.families.directed_rules import DirectedRules
 from fapcore._model.families.family import Family
 from fapcore._model.families.modulo import Modulo
 from fapcore._model.families.noise import Noise
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.families.present import PresentFrequencies
-from fapcore._model.families.product_rules import ProductRules, check_set_size
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.families.products import Products
 from fapcore._model.families.triples import Triples
 from fapcore._model.labels import Label, as_labels
@@ -169,20 +170,52 @@ class ProblemBuilder(LinkBuilder):
     def product_rule(
         self,
         type: str,
-        separation: float,
+        separation: float | Mapping[Label, float],
         links: Iterable[Label] | None = None,
         *,
         weight: float | None = None,
+        victims: Iterable[Label] | None = None,
+        filter: float | Mapping[Label, float] | None = None,
+        offset: Mapping[Label, float] | None = None,
     ) -> Self:
         """Keep every product of this `type` among `links` `separation` away from the others.
 
         `links` are by default all that were added so far. The rule is hard unless it has a
         `weight`, which each product that comes too close then costs.
+
+        The rule is *directed*, and counts each pair of a product and a victim, if it has any of
+        these. A mapping by link or cell gives each its own value, and the rest none.
+
+        Parameters
+        ----------
+        separation
+            As a mapping, each victim's own margin.
+        victims
+            Who suffers the products of `links`, in place of those.
+        filter
+            Only transmitters within this of a victim make products on it.
+        offset
+            A repeater listens at its frequency plus this, and hears its own transmitter too.
         """
-        kind, members, rows = product_type(type), self._members(links), self._rows[ProductRules]
-        check_set_size(kind, len(members))
-        terms = len(rows), *kind, _amount("separation", separation), *_hard_unless(weight)
-        rows += [(link, *terms) for link in members]
+        kind, sources, price = product_type(type), self._members(links), _hard_unless(weight)
+        if not isinstance(separation, Mapping) and victims is filter is offset is None:
+            ProductRules.check_set_size(kind, len(sources))
+            rows = self._rows[ProductRules]
+            terms = len(rows), *kind, _amount("separation", separation), *price
+            rows += [(link, *terms) for link in sources]
+            return self
+        suffering = sources if victims is None else self._members(victims)
+        margins = self._by_link("separation", separation, suffering)
+        filters = self._by_link("filter", filter, suffering)
+        offsets = self._by_link("offset", offset, suffering, least=None)
+        members, rows = sorted({*sources, *suffering}), self._rows[DirectedRules]
+        DirectedRules.check_set_size(kind, len(members))
+        number = len(rows)
+        for link in members:
+            listening = link in filters, filters.get(link, 0), offsets.get(link, 0)
+            rows.append(
+                (link, number, *kind, margins.get(link, 0), *price, link in sources, *listening)
+            )
         return self
 
     def modulo(self, a: Label, b: Label, modulo: float, *, weight: float | None = None) -> Self:
@@ -251,6 +284,17 @@ class ProblemBuilder(LinkBuilder):
         if isinstance(links, str) or not np.iterable(links):
             raise InputError(f"links must be a list of labels, not {links!r}")
         return sorted({number for label in links for number in self._numbers(label)})
+
+    def _by_link(
+        self, name: str, given: Any, links: list[int], least: float | None = 0
+    ) -> dict[int, float]:
+        """The amounts of those `links` that have one, from a number or a mapping by label."""
+        if not isinstance(given, Mapping):
+            return {} if given is None else dict.fromkeys(links, _amount(name, given, least))
+        own = {
+            n: _amount(name, given[label], least) for label in given for n in self._numbers(label)
+        }
+        return {link: own[link] for link in links if link in own}
 
     def _sides(self, a: Label, b: Label) -> tuple[range, range]:
         x, y = self._numbers(a), self._numbers(b)

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from fapcore._compile.charges import find_charges
+from fapcore._compile.directed_sets import find_directed_sets, with_plain_rules
 from fapcore._compile.families import constraints_of, find_groups
 from fapcore._compile.memory import check_memory, release_freed_memory
 from fapcore._compile.normal_form import Form, normalised
@@ -28,11 +29,13 @@ from fapcore._kernels.state.state import State
 from fapcore._model.carriers import Ranges
 from fapcore._model.cells.pairs import CellPairs
 from fapcore._model.evaluate import score
+from fapcore._model.families.directed_rules import DirectedRules
 from fapcore._model.families.family import Family
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.instance import Instance, arrays_of
 from fapcore._model.penalties import Kind
+from fapcore._model.product_rule import Rule
 from fapcore._model.ticks import Array
 
 T = TypeVar("T")
@@ -77,10 +80,7 @@ class CompiledProblem:
         self._pairs = cast(Pairs | CellPairs, charges.tables[0])
         self._by_role = self.role_terms()
         others = [t.mapped(t.link_columns, self._number.take) for t in charges.tables[1:] if len(t)]
-        rules = next((t for t in others if isinstance(t, ProductRules)), ProductRules.empty())
-        self.product_sets = sets = find_product_sets(rules, variables.var_of, self.size)
-        self.lattice = find_lattice(sets, variables.allowed, self.spectrum) if sets else None
-        others = [table for table in others if sets or table is not rules]
+        others = self._gather_rules(with_plain_rules(others, int(self.spectrum[-1])))
 
         self._lay_table(others)
         self._fold_merged_links()
@@ -161,8 +161,9 @@ class CompiledProblem:
         return self.plain & ~np.isin(self.everything, self.ties.tied if self.ties else ())
 
     def work_share(self, family: type[Family]) -> float:
-        """The share of a sweep's work that goes to one family beyond the pairs."""
-        return self._family[family].sweep_work() / self.sweep_work if family in self._family else 0
+        """The share of a sweep's work that goes to one family beyond the pairs, and its kinds."""
+        kinds = [kernel for kind, kernel in self._family.items() if issubclass(kind, family)]
+        return sum(kernel.sweep_work() for kernel in kinds) / self.sweep_work if kinds else 0
 
     def new_state(self, rng: np.random.Generator, network: Network | None = None) -> State:
         """An empty plan with a random stream of its own."""
@@ -242,6 +243,21 @@ class CompiledProblem:
         pairs = self._pairs
         exact = pairs.take((pairs.kind == Kind.EXACT) & (pairs.weight > 0))
         return exact.expanded() if isinstance(exact, CellPairs) else exact
+
+    def _gather_rules(self, tables: list[Family]) -> list[Family]:
+        """Find the sets of the product rules. Returns the tables, less those with none to break."""
+        variables, span = self.variables, int(self.spectrum[-1])
+        binding: dict[type, list[Rule]] = {
+            type(table): [*table.binding()] for table in tables if isinstance(table, ProductRules)
+        }
+        plain, directed = binding.get(ProductRules, []), binding.get(DirectedRules, [])
+        self.product_sets = sets = find_product_sets(plain + directed, variables.var_of, self.size)
+        self.plain_sets = (
+            find_product_sets(plain, variables.var_of, self.size) if directed else sets
+        )
+        self.directed_sets = find_directed_sets(directed, variables, span) if directed else None
+        self.lattice = find_lattice(sets, variables.allowed, self.spectrum) if sets else None
+        return [table for table in tables if binding.get(type(table), True)]
 
     def _lay_table(self, others: list[Family]) -> None:
         """Give each cell its frequency, and make the table as narrow as its heaviest row allows."""

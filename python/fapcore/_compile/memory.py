@@ -10,7 +10,6 @@ import numpy as np
 from fapcore._compile.container import memory_limit
 from fapcore._errors import InputError
 from fapcore._model.arrays import Arrays
-from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.penalties import Kind
 
 _SURELY_FITS = 2**27
@@ -29,9 +28,10 @@ def estimate_memory(arrays: Arrays, workers: int) -> int:
     tiles = _TILE_BYTES * terms * (terms <= MOST_TILED_TERMS)
     tables, arcs = _COMMON_TABLES + workers, terms * (_TERM_BYTES + _WEIGHT_BYTES * workers)
     neighbours = 0
-    if len(rules := arrays.table(ProductRules)):
+    if len(arrays.ruled_links):
         tables += _PRODUCT_TABLES * workers + 1
-        set_sizes = np.unique(rules.rule, return_counts=True)[1]
+        by_table = (np.unique(rules.rule, return_counts=True)[1] for rules in arrays.rule_tables)
+        set_sizes = np.concatenate([*by_table])
         neighbours = min(int(set_sizes @ set_sizes), links * links) * _NEIGHBOUR_BYTES
     return links * values * (_MASK_BYTES + _CELL_BYTES * tables) + arcs + neighbours + tiles
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fapcore._model.families.product_rules import ProductRules
+from fapcore._model.product_rule import Rule
 from fapcore._model.product_types import MAX_MULTIPLE
 from fapcore._model.ticks import Array
 
@@ -56,10 +56,10 @@ class ProductSets:
         )
 
 
-def find_product_sets(table: ProductRules, var_of: Array, size: int) -> ProductSets:
-    """The sets of the rules that can be broken, for `size` variables."""
+def find_product_sets(listed: list[Rule], var_of: Array, size: int) -> ProductSets:
+    """The sets of some rules, for `size` variables. A directed one has only its least margin."""
     by_set = defaultdict(list)
-    for rule in table.binding():
+    for rule in listed:
         by_set[tuple(np.sort(rule.links).tolist())].append((*rule.kind, rule.distance, rule.weight))
     links = np.array([link for members in by_set for link in members], np.int32)
     rules = np.array([rule for rules in by_set.values() for rule in rules], np.int64)

@@ -11,7 +11,6 @@ import numpy as np
 
 from fapcore._compile.normal_form import Form
 from fapcore._model.arrays import Arrays
-from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.penalties import Kind
 from fapcore._model.ticks import Array
 
@@ -153,7 +152,7 @@ def _merge(
     So does one on a link under a product rule, whose kernels move one link at a time.
     """
     exact = arrays.pairs_where(lambda pairs: pairs.hard & (pairs.kind == Kind.EXACT))
-    if len(ruled := arrays.table(ProductRules).link):
+    if len(ruled := arrays.ruled_links):
         exact = exact.take(~np.isin(exact.a, ruled) & ~np.isin(exact.b, ruled))
     tied = defaultdict(list)
     for a, b, gap in zip(exact.a.tolist(), exact.b.tolist(), exact.distance.tolist(), strict=True):
@@ -197,7 +196,7 @@ def _full_sites(
         differs[a].add(b)
         differs[b].add(a)
     taken = {link for members, _ in merged for link in members}
-    taken.update(arrays.table(ProductRules).link.tolist())
+    taken.update(arrays.ruled_links.tolist())
     sites = []
     for link in sorted(differs):
         choices = [] if link in taken else sorted(differs[link] - taken)[:_SITE_CHOICES]

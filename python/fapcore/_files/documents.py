@@ -9,7 +9,7 @@ from fapcore._files.source import Source, is_undecoded
 
 VERSION = 1
 PROBLEM, RESULT = "fapcore-problem", "fapcore-result"
-_LATEST = {PROBLEM: 3, RESULT: 1}  # the last version of each that this release reads
+_LATEST = {PROBLEM: 4, RESULT: 1}  # the last version of each that this release reads
 
 
 def is_json(source: Source) -> bool:

@@ -8,12 +8,13 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from fapcore._model.arrays import Arrays
+from fapcore._model.directed_hits import hits_by_frequency
 from fapcore._model.families.family import Family
-from fapcore._model.families.product_rules import ProductRules, Rule
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.limits import LIMITS
 from fapcore._model.penalties import Kind
 from fapcore._model.product_hits import hits_with
-from fapcore._model.received import binding_rules
+from fapcore._model.product_rule import Rule
 from fapcore._model.serving import UNSERVED, tables_in_force
 from fapcore._model.ticks import Array
 
@@ -76,13 +77,12 @@ class Alternatives:
         wanted[[self._ties[link][0] for link in links.tolist() if link in self._ties]] = True
         self._tables: list[_Incidence] = []
         self._rules: dict[int, list[Rule]] = {}
+        self._directed: dict[tuple[int, int], tuple[Array, Array]] = {}
         for table in tables_in_force(arrays, plan, wanted):
             if not isinstance(table, ProductRules):
                 self._tables.append(_Incidence(table, wanted))
                 continue
-            for rule in binding_rules(
-                table.take(np.isin(table.rule, table.rule[wanted[table.link]]))
-            ):
+            for rule in table.take(np.isin(table.rule, table.rule[wanted[table.link]])).binding():
                 for link in rule.links.tolist():
                     self._rules.setdefault(link, []).append(rule)
 
@@ -92,6 +92,7 @@ class Alternatives:
         It may be worse than staying.
         """
         links, candidates = self._candidates(link)
+        self._directed.clear()
         tables = [rows for table in self._tables if len(rows := table.rows_of(links))]
         rule_links = sum(len(rule.links) for x in links for rule in self._rules.get(x, ()))
         cells = 1 + sum(map(len, tables)) + _CELLS_PER_RULE_LINK * rule_links
@@ -156,16 +157,34 @@ class Alternatives:
         """The hits that the first link is in, then those that its partner is in without it."""
         link, *partners = trials.links
         for rule in self._rules.get(link, ()):
-            others = rule.links[rule.links != link]
-            if np.isin(partners, others).any():  # each trial then has other neighbours
-                each = zip(trials.frequencies[:, :1], trials[others], strict=True)
-                yield rule, np.concatenate([hits_with(own, rest, rule) for own, rest in each])
+            if np.isin(partners, rule.links).any():  # each trial then has other neighbours
+                each = zip(trials.frequencies[:, :1], trials[rule.links], strict=True)
+                yield rule, np.concatenate([_hits_of(link, own, f, rule) for own, f in each])
             else:
-                yield rule, hits_with(trials.frequencies[:, 0], self._plan[others], rule)
+                yield rule, self._hits_alone(link, trials.frequencies[:, 0], rule, id(rule))
         for partner in partners:
             for rule in self._rules.get(partner, ()):
-                others = rule.links[~np.isin(rule.links, trials.links)]
-                yield rule, hits_with(trials.frequencies[:, 1], self._plan[others], rule)
+                rest = rule.among(rule.links != link)
+                yield rule, self._hits_alone(partner, trials.frequencies[:, 1], rest, id(rule))
+
+    def _hits_alone(self, link: int, tried: Array, rule: Rule, key: int) -> Array:
+        """A directed rule is as slow to price on one frequency as on all, so those are kept."""
+        if rule.roles is None:
+            return _hits_of(link, tried, self._plan[rule.links], rule)
+        if (link, key) not in self._directed:
+            offered = np.union1d(self._offered(link), self._plan[link])
+            hits = _hits_of(link, offered, self._plan[rule.links], rule)
+            self._directed[link, key] = offered, hits
+            self.work += _CELLS_PER_RULE_LINK * len(rule.links) ** rule.kind.transmitters
+        offered, hits = self._directed[link, key]
+        return np.asarray(hits[np.searchsorted(offered, tried).clip(max=len(hits) - 1)])
+
+
+def _hits_of(link: int, tried: Array, f: Array, rule: Rule) -> Array:
+    """The hits that one link would be in on each of some frequencies, with its set on `f`."""
+    if rule.roles is None:
+        return hits_with(tried, f[rule.links != link], rule)
+    return hits_by_frequency(tried, int((rule.links == link).argmax()), f, rule)
 
 
 def _duplex_ties(arrays: Arrays, plan: Array) -> dict[int, tuple[int, int]]:

@@ -17,6 +17,7 @@ from fapcore._model.families.gaps import GapFamily
 from fapcore._model.families.noise import Noise, SharedNoise
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.families.present import PresentFrequencies
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.origins import Origins
 from fapcore._model.table import frozen
 from fapcore._model.ticks import Array, Scale
@@ -128,6 +129,16 @@ class Arrays:
     @property
     def gap_tables(self) -> list[GapFamily]:
         return [table for table in (self.pairs, *self.stated[1:]) if isinstance(table, GapFamily)]
+
+    @property
+    def rule_tables(self) -> list[ProductRules]:
+        """The product rules, undirected and directed."""
+        return [table for table in self.stated if isinstance(table, ProductRules)]
+
+    @property
+    def ruled_links(self) -> Array:
+        """The links under product rules, some of them repeated."""
+        return np.concatenate([table.link for table in self.rule_tables])
 
     @property
     def num_links(self) -> int:

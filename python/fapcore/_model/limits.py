@@ -11,6 +11,7 @@ LIMITS = {
     "carriers in a cell": 5_000,
     "links under one 2-transmitter rule": 1_000,
     "links under one 3-transmitter rule": 200,
+    "links under one directed 3-transmitter rule": 500,  # as in a festival's file, with backups
     "domain entries": 1_000_000_000,  # distinct domains times frequencies
 }
 

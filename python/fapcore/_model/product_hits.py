@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from fapcore._model.families.product_rules import Rule
+from fapcore._model import directed_hits
+from fapcore._model.product_rule import Rule
 from fapcore._model.ticks import Array
 
 
@@ -14,6 +15,8 @@ def hits_received(frequencies: Array, rule: Rule) -> Array:
     One inequality can have several victims: if 2a - b is near c, then 2a - c is near b.
     """
     f, margin, multiple = frequencies, rule.distance, rule.kind.multiple
+    if rule.roles:
+        return directed_hits.hits_received(f, rule.kind, rule.roles)
     others = ~np.eye(len(f), dtype=np.bool_)
     gaps = np.abs(f[:, None] - f)
     if rule.kind.transmitters == 3:
@@ -32,6 +35,8 @@ def hits_received(frequencies: Array, rule: Rule) -> Array:
 def takes_part(frequencies: Array, rule: Rule) -> Array:
     """Which of a set's links are in a broken inequality, as a transmitter or as the victim."""
     f, margin, multiple = frequencies, rule.distance, rule.kind.multiple
+    if rule.roles:
+        return directed_hits.takes_part(f, rule.kind, rule.roles)
     is_victim = hits_received(f, rule) > 0
     if rule.kind.transmitters == 3:  # each of the four is the victim of the other three
         return is_victim
@@ -44,7 +49,7 @@ def takes_part(frequencies: Array, rule: Rule) -> Array:
 
 
 def hits_with(candidates: Array, others: Array, rule: Rule) -> Array:
-    """For each candidate frequency of one link, the broken inequalities that it would be in."""
+    """For each candidate frequency of one link, the undirected inequalities that it would break."""
     f, x, margin, m = np.sort(others), candidates[:, None], rule.distance, rule.kind.multiple
 
     def pairs_near(targets: Array, values: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from fapcore._model.arrays import Arrays
 from fapcore._model.families.family import Family
 from fapcore._model.families.pairs import Pairs
-from fapcore._model.families.product_rules import ProductRules, Rule
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.families.products import Products
 from fapcore._model.penalties import Kind
 from fapcore._model.product_hits import hits_received, takes_part
@@ -39,7 +39,7 @@ def received(arrays: Arrays, plan: Array) -> Received:
 
     for table in tables_in_force(arrays, plan):
         if isinstance(table, ProductRules):
-            for rule in binding_rules(table):
+            for rule in table.binding():
                 price = rule.weight / 10**arrays.weight_decimals
                 add(rule.links, hits_received(plan[rule.links], rule), rule.hard, price)
             continue
@@ -56,16 +56,11 @@ def in_conflict(arrays: Arrays, plan: Array) -> Array:
     troubled = np.zeros(arrays.num_links, np.bool_)
     for table in tables_in_force(arrays, plan):
         if isinstance(table, ProductRules):
-            for rule in binding_rules(table):
+            for rule in table.binding():
                 troubled[rule.links[takes_part(plan[rule.links], rule)]] = True
         elif table.is_interference:
             troubled[np.concatenate(table.charged(plan).ends())] = True
     return troubled
-
-
-def binding_rules(table: ProductRules) -> list[Rule]:
-    """The rules that a plan can break."""
-    return list(table.take((table.distance > 0) & (table.hard | (table.weight > 0))).rules())
 
 
 def _victims(rows: Family, arrays: Arrays) -> list[tuple[Array, Array]]:

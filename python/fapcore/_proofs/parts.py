@@ -11,8 +11,6 @@ import numpy as np
 from fapcore._model.arrays import Arrays
 from fapcore._model.families.modulo import Modulo
 from fapcore._model.families.product_rules import ProductRules
-from fapcore._model.families.products import Products
-from fapcore._model.families.triples import Triples
 from fapcore._model.ticks import Array
 from fapcore._model.violation import Naming
 from fapcore._proofs.line import TooLargeError
@@ -57,7 +55,7 @@ def crowding(arrays: Arrays) -> Array:
 
 def neighbourhood(arrays: Arrays, seed: int, size: int) -> Array:
     """Up to `size` links round `seed`: again and again, those most tied to the ones so far."""
-    rules, inside = arrays.table(ProductRules), np.zeros(arrays.num_links, np.bool_)
+    inside = np.zeros(arrays.num_links, np.bool_)
     tables = [table for table in arrays.tables if len(table.link_columns) > 1 and len(table)]
     inside[seed] = True
     while (count := int(inside.sum())) < size:
@@ -66,7 +64,8 @@ def neighbourhood(arrays: Arrays, seed: int, size: int) -> Array:
             members = sum(inside[end].astype(np.int8) for end in table.ends())
             for end in table.ends():
                 ties += np.bincount(end, members, arrays.num_links)
-        ties[rules.link[np.isin(rules.rule, rules.rule[inside[rules.link]])]] += 1
+        for rules in arrays.rule_tables:
+            ties[rules.link[np.isin(rules.rule, rules.rule[inside[rules.link]])]] += 1
         ties[inside] = 0
         closest = np.argsort(-ties, kind="stable")[: min(count // _GROWTH + 1, size - count)]
         if not ties[closest[0]]:
@@ -114,7 +113,7 @@ def on_channels(arrays: Arrays, room: int) -> Arrays:
 
 
 def has_products(arrays: Arrays) -> bool:
-    return any(len(arrays.table(family)) for family in (Triples, Products, ProductRules))
+    return any(len(table) and table.is_product for table in arrays.stated)
 
 
 def closed(arrays: Arrays, order: int) -> Arrays:
@@ -127,5 +126,5 @@ def closed(arrays: Arrays, order: int) -> Arrays:
         return arrays
     period = math.lcm(10**arrays.decimals, *set(arrays.table(Modulo).period.tolist()))
     widest_gap = int(arrays.pairs.distance.max(initial=0)) + period
-    relaxed = arrays.with_tables(Triples.empty(), Products.empty(), ProductRules.empty())
+    relaxed = arrays.restated(lambda table: table.empty() if table.is_product else table)
     return on_channels(relaxed, order * widest_gap)

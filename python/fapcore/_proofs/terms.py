@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, islice, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,12 +23,12 @@ from fapcore._model.families.modulo import Modulo
 from fapcore._model.families.noise import Noise
 from fapcore._model.families.pairs import Pairs
 from fapcore._model.families.present import PresentFrequencies
-from fapcore._model.families.product_rules import ProductRules, Rule
+from fapcore._model.families.product_rules import MOST_LISTED, ProductRules
 from fapcore._model.families.products import Products
 from fapcore._model.families.triples import Triples
 from fapcore._model.penalties import Kind
+from fapcore._model.product_rule import Rule
 from fapcore._model.ticks import Array, Scale
-from fapcore._model.violation import Naming
 from fapcore._proofs.line import TooLargeError
 
 MOST_TERMS = 1_000_000  # each is a Python object: seconds to make, and some 200 MB
@@ -63,6 +63,26 @@ class Gap(Shape):
         if self.kind == Kind.BELOW:
             return gap < self.distance
         return (gap < self.distance) * (self.distance - gap)
+
+
+@dataclass(frozen=True)
+class Heard(Shape):
+    """A product less than `margin` from where the last link listens, if it hears all the others.
+
+    A repeater's own transmitter, which it hears, is part of its multiple.
+    """
+
+    multiples: tuple[int, ...]
+    margin: int
+    filter: int
+    offset: int
+
+    def amount(self, *frequencies: Any) -> Any:
+        total = sum(m * f for m, f in zip(self.multiples, frequencies, strict=True))
+        is_hit = abs(total - self.offset) < self.margin
+        for source in frequencies[:-1]:
+            is_hit = is_hit & (abs(source - frequencies[-1] - self.offset) <= self.filter)
+        return is_hit
 
 
 @dataclass(frozen=True)
@@ -139,43 +159,54 @@ def prices(table: Family, scale: Scale) -> Iterator[Fraction | None]:
 def rule_terms(arrays: Arrays, most: int) -> tuple[list[Term], int]:
     """The inequalities of as many product rules as have `most` in all, and the rules left over."""
     terms, left_over = list[Term](), 0
-    for rule in arrays.table(ProductRules).rules():
-        links = rule.links.tolist()
-        at_most = math.perm(len(links), rule.kind.transmitters + 1)
-        if not (rule.hard or rule.weight):
-            continue
+    for rule in (rule for table in arrays.rule_tables for rule in table.binding()):
+        # A repeater may be a transmitter of the product that it suffers.
+        at_most = math.perm(len(rule.links) + bool(rule.roles), rule.kind.transmitters + 1)
         if at_most > most:
             left_over += 1
             continue
         most -= at_most
-        terms += _products(rule, _inequalities(links, rule), arrays.scale)
+        terms += _products(rule, _inequalities(rule), arrays.scale)
     return terms, left_over
 
 
 def broken_rule_terms(arrays: Arrays, plan: Array, among: Array) -> Iterator[Term]:
     """The inequalities of the product rules that a plan breaks, among the masked links."""
-    table = arrays.table(ProductRules).among(among)
-    naming = Naming(range(arrays.num_links), arrays.scale, arrays.origins)
-    for number in np.unique(table.rule):
-        rows = table.take(table.rule == number)
-        hits = (tuple(map(int, v.links)) for v in rows.violations(plan, naming))
-        yield from _products(next(rows.rules()), hits, arrays.scale)
+    for table in arrays.rule_tables:
+        for rule in table.among(among).binding():
+            hits = islice(table.hits(plan[rule.links], rule), MOST_LISTED)
+            yield from _products(rule, (places for places, _ in hits), arrays.scale)
 
 
-def _inequalities(links: list[int], rule: Rule) -> Iterator[tuple[int, ...]]:
-    """The transmitters and then the victim, once for each inequality."""
-    if rule.kind.transmitters == 3:
-        for a, b, c, d in combinations(links, 4):
+def _inequalities(rule: Rule) -> Iterator[tuple[int, ...]]:
+    """The places of the transmitters and then of the victim, once for each that is charged."""
+    places, transmitters = range(len(rule.links)), rule.kind.transmitters
+    if rule.roles:
+        makes, margin, reach, offset = rule.roles
+        for v in np.flatnonzero(margin).tolist():
+            heard = [p for p in places if makes[p] and (p != v or 0 < abs(offset[v]) <= reach[v])]
+            chosen = permutations(heard, transmitters)
+            yield from ((*t, v) for t in chosen if transmitters == 2 or t[0] < t[1])
+    elif transmitters == 3:
+        for a, b, c, d in combinations(places, 4):
             yield from ((a, b, c, d), (a, c, b, d), (a, d, b, c))
     else:  # 2a - b near c is also 2a - c near b
-        yield from (t for t in permutations(links, 3) if rule.kind.multiple > 1 or t[1] < t[2])
+        yield from (t for t in permutations(places, 3) if rule.kind.multiple > 1 or t[1] < t[2])
 
 
-def _products(rule: Rule, members: Iterable[tuple[int, ...]], scale: Scale) -> Iterator[Term]:
-    multiples = _product_multiples(rule.kind.transmitters, rule.kind.multiple)
-    shape = Gap(multiples, Kind.BELOW, rule.distance)
+def _products(rule: Rule, hits: Iterable[tuple[int, ...]], scale: Scale) -> Iterator[Term]:
+    multiples, links = _product_multiples(*rule.kind), rule.links.tolist()
+    plain, heard = Gap(multiples, Kind.BELOW, rule.distance), cache(Heard)
     price = None if rule.hard else _price(rule.weight, Kind.BELOW, 0, scale)
-    return (Term(links, shape, price) for links in members)
+    for places in hits:
+        if rule.roles is None:
+            yield Term(tuple(links[place] for place in places), plain, price)
+            continue
+        by_place = dict(zip(places[:-1], multiples, strict=False))
+        by_place[places[-1]] = by_place.pop(places[-1], 0) - 1
+        listening = (int(column[places[-1]]) for column in rule.roles[1:])
+        shape = heard(tuple(by_place.values()), *listening)
+        yield Term(tuple(links[place] for place in by_place), shape, price)
 
 
 def _product_multiples(transmitters: int, multiple: int) -> tuple[int, ...]:

@@ -144,7 +144,8 @@ def _constraints(table: Family, part: Instance) -> Iterator[str]:
             yield _COUNTED_GAPS[kind].format(f"{count:,}", "s" * (count > 1), sizes)
     elif isinstance(table, ProductRules):
         for rule in table.rules():
-            margin, links = _ticks(rule.distance, part), counted(len(rule.links), "link")
+            margin = _range(rule.distance, int(rule.with_roles().margin.max()), part)
+            links = counted(len(rule.links), "link")
             yield f"{rule.kind.name} products at least {margin} away, among {links}"
     elif isinstance(table, PresentFrequencies):
         for link, frequency, _ in table.rows(table.link, table.frequency):

@@ -331,6 +331,16 @@ LINKS = Layout(
             lacking="all links are worth the same",
         ),
         Field(
+            "offset", kinds.GAP,
+            "[a repeater](shows.md#margins-filters-and-repeaters) listens at `frequency` plus this",
+            "Repeater offset; Shift",
+            aliases="repeateroffset duplexoffset inputoffset offsetfrequency shift repeatershift",
+        ),
+        Field(
+            "duplex", kinds.WORD, "its sign, as in CHIRP: `+`, `-`, `split`, or `off` or empty",
+            "Offset direction", aliases="offsetdirection shiftdirection dup",
+        ),
+        Field(
             "neighbours", kinds.LINKS, "[its neighbours](#neighbours), as in `B; C`",
             hints="neighbours neighbors neighbour neighbor",
             lacking="they are no neighbours",
@@ -352,11 +362,14 @@ RULES = Layout(
             aliases="amongst scope between appliesto applyto relation",
         ),
         _GROUP.but(
-            holds="one link of a pair is from this group; `*` is any", called="Group A",
+            holds="one link of a pair is from this group, or from one of `a; b`; `*` is any. It "
+            "makes a rule's products",
+            called="Group A",
             aliases="groupa group1 fromgroup firstgroup",
         ),
         Field(
-            "other_group", kinds.CLASS, "the other is from this; by default `group`", "Group B",
+            "other_group", kinds.CLASS,
+            "the other is from this, and suffers them; by default `group`", "Group B",
             aliases="groupb group2 togroup secondgroup otherclass against",
         ),
         Field("links", kinds.WORD, "only these, as in `a; b; c`", "Members", aliases="members"),
@@ -373,7 +386,17 @@ RULES = Layout(
             company="max maximum min minimum",
             captions="distances?|within|radius|radii|lengths?",
         ),
-        _SEPARATION.but(aliases="sep gap spacing margin", weak="", called="Gap; Spacing; Margin"),
+        _SEPARATION.but(
+            holds="the gap asked for, or the column of `links` that has [each one's own]"
+            "(shows.md#margins-filters-and-repeaters)",
+            aliases="sep gap spacing margin", weak="", called="Gap; Spacing; Margin",
+        ),
+        Field(
+            "filter", kinds.GAP,
+            "a number or a column of `links`: only transmitters within this of a victim make "
+            "products on it",
+            "Front end", aliases="frontend inputfilter filterwindow",
+        ),
         _MODULO,
         _WEIGHT,
         _HARD,

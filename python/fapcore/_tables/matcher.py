@@ -243,13 +243,16 @@ def _places_of(choice: Choice, row: list[str]) -> list[int]:
 
 
 def _clear_dashes(table: Table) -> None:
-    """Empty the cells of a lone dash, unless it is a label, and drop the rows left empty."""
+    """Empty the cells of a lone dash, unless it is a label or a sign, and drop rows left empty."""
     rows, named = table.rows, table.layout.named
     dashes = [rows.words.index(dash) for dash in kinds.DASHES if dash in rows.words]
     needed = set(table.layout.required[0]) & table.places.keys() if dashes else ()
     labels = [table[name] for name in needed if named[name].kind in (kinds.NAME, kinds.LINK)]
     if dashes and not any("-" in cells.distinct[1] for cells in labels):
-        rows = replace(rows, codes=np.where(np.isin(rows.codes, dashes), 0, rows.codes))
+        is_dash = np.isin(rows.codes, dashes)
+        for place in table.places.get("duplex", ()):
+            is_dash[rows.start[rows.width > place] + place] = False
+        rows = replace(rows, codes=np.where(is_dash, 0, rows.codes))
         filled = np.append(0, np.cumsum(rows.codes > 0))
         table.rows = rows[filled[rows.start + rows.width] > filled[rows.start]]
 

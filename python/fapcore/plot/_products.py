@@ -12,13 +12,12 @@ import numpy as np
 
 from fapcore._errors import check_whole
 from fapcore._model.evaluate import AnyPlan, Evaluation, evaluate
-from fapcore._model.families.product_rules import ProductRules, Rule
 from fapcore._model.families.products import Products
 from fapcore._model.families.triples import Triples
 from fapcore._model.instance import Instance, arrays_of, details_of
 from fapcore._model.product_hits import hits_received
+from fapcore._model.product_rule import Rule
 from fapcore._model.product_types import ProductType
-from fapcore._model.received import binding_rules
 from fapcore._model.serving import UNSERVED
 from fapcore._model.ticks import Array
 from fapcore._solution import Solution
@@ -91,8 +90,12 @@ def carrier_sets(scored: Evaluation) -> list[CarrierSet]:
     arrays, plan = arrays_of(scored._problem), scored._plan
     served = plan != UNSERVED
     by_links: dict[bytes, CarrierSet] = {}
-    for rule in binding_rules(arrays.table(ProductRules).among(served)):
-        if len(rule.links) >= rule.kind.transmitters:
+    for rule in (rule for table in arrays.rule_tables for rule in table.among(served).rules()):
+        if (
+            len(rule.links) >= rule.kind.transmitters
+            and rule.distance
+            and (rule.hard or rule.weight)
+        ):
             carriers = by_links.setdefault(np.sort(rule.links).tobytes(), CarrierSet(rule.links))
             carriers.rules.append(rule)
             carriers.victims.update(rule.links[hits_received(plan[rule.links], rule) > 0].tolist())

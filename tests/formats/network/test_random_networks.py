@@ -1,8 +1,6 @@
 """Random networks mean what a plain reference says, however they come in or are saved."""
 
-import importlib.util
 import pickle
-import sys
 from fractions import Fraction
 
 import numpy as np
@@ -14,14 +12,6 @@ from fapcore._model.instance import details_of
 from sample_networks import distance, random_network, random_plan, reference, save_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*selects nothing")
-
-
-@pytest.fixture(scope="module")
-def referee(data):
-    spec = importlib.util.spec_from_file_location("referee", data.parent / "tools/check_plan.py")
-    sys.modules["referee"] = module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
 
 
 def sources(problem, plan):

@@ -16,6 +16,7 @@ from fapcore._model.arrays import Arrays
 from fapcore._model.domains import restricted_links
 from fapcore._model.duplicates import count_once
 from fapcore._model.families.channel_pairs import ChannelPairs
+from fapcore._model.families.directed_rules import DirectedRules
 from fapcore._model.families.family import Family
 from fapcore._model.families.modulo import Modulo
 from fapcore._model.families.noise import Noise
@@ -30,7 +31,7 @@ from fapcore._tables.layouts import CONSTRAINTS
 from fapcore._tables.sheets import write_table
 
 _Rows = dict[str, Array]  # a run of rows, by column
-NOT_AS_ROWS = (ProductRules, Noise)
+NOT_AS_ROWS = (ProductRules, DirectedRules, Noise)
 NUMBER_COLUMNS = (
     *("separation", "weight", "frequency", "lambda", "mu"),
     *("modulo", "frequency_a", "frequency_b"),

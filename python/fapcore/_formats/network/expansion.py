@@ -7,7 +7,8 @@ rules that would make too many constraints are refused before any is made.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
@@ -15,15 +16,16 @@ from typing import Any
 
 import numpy as np
 
-from fapcore._errors import InputError
 from fapcore._formats.network.collected import Collected
 from fapcore._formats.network.links import Cells
+from fapcore._formats.network.product_tables import product_tables
 from fapcore._formats.network.rules import Rule
 from fapcore._model.carriers import count_carrier_pairs
+from fapcore._model.families.directed_rules import DirectedRules
 from fapcore._model.families.family import Family
 from fapcore._model.families.modulo import Modulo
 from fapcore._model.families.pairs import Pairs
-from fapcore._model.families.product_rules import ProductRules, check_set_size
+from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.limits import LIMITS
 from fapcore._model.penalties import Kind
 from fapcore._model.product_types import PRODUCT_TYPES
@@ -49,25 +51,29 @@ class Expansion:
         paired = [(r, self._candidates(r)) for r in rules if r.type not in PRODUCT_TYPES]
         if sum(runs.count(self.cells.demand) for _, runs in paired) > into.room:
             self._refuse_too_many(paired, into.room)
-        parts: dict[type[Family], list[Any]] = {Pairs: [], Modulo: [], ProductRules: []}
-        candidates, product_rows = (runs for _, runs in paired), 0
+        parts: defaultdict[type[Family], list[Any]] = defaultdict(list)
+        candidates, rows = (runs for _, runs in paired), Counter[type]()
         for rule in rules:
+            made: Sequence[Family]
             if rule.type in PRODUCT_TYPES:
-                made: Family = self._product_sets(rule, product_rows)
-                product_rows += len(made)
+                made = self._product_sets(rule, rows)
             else:
-                made = self._between_cells(rule, next(candidates))
-            parts[type(made)].append(made)
+                made = [self._between_cells(rule, next(candidates))]
+            for table in made:
+                parts[type(table)].append(table)
+                rows[type(table)] += len(table)
             into.has_computed_weights |= not math.isnan(rule.falloff)
-            if not len(made):
+            if not any(map(len, made)) and rule.devices.margins is None:
                 rule.table.doubt(
                     f"the rule ({rule.words}) selects nothing: too few links meet all its "
                     "conditions; check its among, group, same and within, or remove it",
                     rule.line,
                 )
-        del paired, candidates, made
+            elif not any(map(len, made)):
+                rule.table.source.note("assumed", f"{rule.words} binds no link")
+        del paired, candidates, made, table
         for family in list(parts):
-            spans = None if family is ProductRules else (self.cells.first, self.cells.demand)
+            spans = None if family.is_product else (self.cells.first, self.cells.demand)
             into.add(family.join(*parts.pop(family)), spans)
 
     def _between_cells(self, rule: Rule, runs: Runs) -> Pairs | Modulo:
@@ -81,25 +87,13 @@ class Expansion:
         if rule.type == "modulo":
             return Modulo(a, b, rule.amount, weight, rule.hard, origin=np.int32(rule.line))
         kind, distance = self._gaps(rule, a, b)
-        return Pairs(a, b, kind, distance, weight, rule.hard, origin=np.int32(rule.line))
+        pairs = Pairs(a, b, kind, distance, weight, rule.hard, origin=np.int32(rule.line))
+        return pairs if rule.devices.margins is None else pairs.take(pairs.distance > 0)
 
-    def _product_sets(self, rule: Rule, rows_before: int) -> ProductRules:
-        """A product rule on each of its sets that is large enough to have a victim."""
-        kind, cells = PRODUCT_TYPES[rule.type], self.cells
-        members, sets = self._sets(rule, rule.ours)
-        links, place = cells.links_of(members)
-        sets = sets[place]
-        order = np.argsort(sets, kind="stable")
-        sizes = np.unique(sets, return_counts=True)[1]
-        try:
-            check_set_size(kind, int(sizes.max(initial=0)))
-        except InputError as error:
-            raise rule.error(f"{error}; apply the rule to each site, or to a group") from None
-        links = links[order][np.repeat(sizes > kind.transmitters, sizes)]
-        sizes = sizes[sizes > kind.transmitters]
-        number = rows_before + np.repeat(np.cumsum(sizes) - sizes, sizes)
-        terms = rule.amount, 0.0 if rule.hard else rule.weight, rule.hard
-        return ProductRules(links, number, *kind, *terms, origin=np.int32(rule.line))
+    def _product_sets(self, rule: Rule, rows: Counter[type]) -> tuple[ProductRules, DirectedRules]:
+        members, sets = self._sets(rule, np.union1d(rule.ours, rule.theirs))
+        links, place = self.cells.links_of(members)
+        return product_tables(rule, links, members[place], sets[place], rows)
 
     def _sets(self, rule: Rule, cells: Array) -> tuple[Array, Array]:
         """These cells, once for each set of the rule that they are in, and the set of each."""
@@ -175,10 +169,12 @@ class Expansion:
             return Kind.AT, self.channel if np.isnan(rule.amount) else rule.amount
         if rule.type == "exact":
             return Kind.EXACT, rule.amount
+        own = rule.devices.margins
+        gap = rule.amount if own is None else np.maximum(own[a], own[b])
         if rule.type == "separation":
-            return self.kind, rule.amount
+            return self.kind, gap
         self._refuse_lacking(rule, np.append(a, b), self.widths, "width")
-        return self.kind, (self.widths[a] + self.widths[b]) / 2 + np.nan_to_num(rule.amount)
+        return self.kind, (self.widths[a] + self.widths[b]) / 2 + np.nan_to_num(gap)
 
     def _refuse_lacking(self, rule: Rule, cells: Array, values: Array, what: str) -> None:
         if len(lacking := cells[np.isnan(values[cells])]):

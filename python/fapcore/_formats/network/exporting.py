@@ -28,12 +28,13 @@ from fapcore._formats.options import Options
 from fapcore._formats.spelling import spell_tick_ranges, spell_ticks
 from fapcore._model.arrays import Arrays
 from fapcore._model.families.noise import Noise
-from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.instance import Columns, Instance, Tables, arrays_of, details_of, tables_of
+from fapcore._model.product_rule import NO_FILTER, Rule
 from fapcore._model.ticks import Array, from_ticks
 from fapcore._tables.grid import tidy
-from fapcore._tables.layouts import CONSTRAINTS
+from fapcore._tables.layouts import CONSTRAINTS, LINKS
 from fapcore._tables.sheets import as_delimited, sheets_bytes
+from fapcore._tables.vocabulary import fit
 
 
 def as_tables(problem: Instance) -> Tables:
@@ -100,7 +101,7 @@ def _spelt_out(problem: Instance) -> Tables:
     if arrays.priority is not None:
         links["priority"] = arrays.priority.tolist()
     links |= _own_frequencies(problem, np.arange(problem.num_links), whole)
-    tables = {"links": links} | _rules(problem) | _constraints(problem)
+    tables = {"links": links} | _rules(problem, links) | _constraints(problem)
     return tables | _noise(problem) | _frequencies(problem, whole)
 
 
@@ -149,17 +150,53 @@ def _numbers(texts: Sequence[str | None]) -> list[Any]:
     return [values[text] for text in texts]
 
 
-def _rules(problem: Instance) -> Tables:
+def _rules(problem: Instance, links: Columns) -> Tables:
+    """The product rules. What the directed ones say of each link goes into `links`."""
     arrays = arrays_of(problem)
-    rules = list(arrays.table(ProductRules).rules())
+    rules = [rule for table in arrays.rule_tables for rule in table.rules()]
     weights = [None if r.hard else from_ticks(r.weight, arrays.weight_decimals) for r in rules]
-    columns = {
+    margins: list[Any] = [from_ticks(r.distance, arrays.decimals) for r in rules]
+    columns: Columns = {
         "type": [rule.kind.name for rule in rules],
-        _titled("separation", problem): [from_ticks(r.distance, arrays.decimals) for r in rules],
+        _titled("separation", problem): margins,
         "weight": weights,
-        "links": [_members(problem, rule.links) for rule in rules],
+        "links": [_members(problem, r.links[r.with_roles().makes]) for r in rules],
     }
+
+    def own_column(name: str, rule: Rule, ticks: Array, is_given: Array) -> str:
+        cells = np.full(problem.num_links, None, object)
+        cells[rule.links[is_given]] = _numbers(
+            spell_ticks(ticks[is_given], arrays.decimals).tolist()
+        )
+        links[_titled(name, problem)] = cells.tolist()
+        return _titled(name, problem)
+
+    for row, rule in enumerate(rules):
+        if rule.roles:
+            _, margin, reach, _ = rule.roles
+            margins[row] = own_column(f"margin {row + 1}", rule, margin, margin > 0)
+            columns.setdefault("other_group", [None] * len(rules))[row] = "*"
+            if (is_filtered := reach < NO_FILTER).any():
+                named = own_column(f"filter {row + 1}", rule, reach, is_filtered)
+                columns.setdefault("filter", [None] * len(rules))[row] = named
+    _add_offsets(problem, rules, links)
     return {"rules": columns} if rules else {}
+
+
+def _add_offsets(problem: Instance, rules: list[Rule], links: Columns) -> None:
+    """Put the rules' offsets in place of whatever the details say of them."""
+    offsets, arrays = np.zeros(problem.num_links, np.int64), arrays_of(problem)
+    heard = [(rule.links, rule.with_roles()) for rule in rules]
+    heard = [(members[roles.margin > 0], roles.take(roles.margin > 0)) for members, roles in heard]
+    for victims, roles in heard:
+        offsets[victims] = roles.offset
+    if any((offsets[victims] != roles.offset).any() for victims, roles in heard):
+        raise InputError("tables cannot hold a link's several offsets; write a .json file")
+    fields = LINKS.named["offset"], LINKS.named["duplex"]
+    for title in [t for t in links if rules and any(fit(t, field) for field in fields)]:
+        del links[title]
+    if offsets.any():
+        links[_titled("offset", problem)] = _numbers(spell_ticks(offsets, arrays.decimals).tolist())
 
 
 def _members(problem: Instance, links: Array) -> str | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -62,6 +62,7 @@ class Cells:
         self.has_carriers = np.zeros(len(names), bool)
         self.sites = self.groups = Classes([], np.full(len(names), -1))
         self.places: Places | None = None
+        self.repeater_columns: dict[str, int] = {}  # the places of `offset` and `duplex`
         if table is not None:
             self._read(table)
         self.first = first_carriers(self.demand)
@@ -135,21 +136,29 @@ class Cells:
         return np.array([self._numbers.get(str(name), -1) for name in names], np.int32)
 
     def in_groups(self, cells: Column) -> list[Array]:
-        """For each word, the numbers of the cells in its group; of all, if it is empty."""
+        """For each word, the numbers of the cells in the groups that it lists; of all, if none."""
         known, order = self.groups.names, np.argsort(self.groups.of, kind="stable")
         parts = np.split(order, np.searchsorted(self.groups.of[order], range(len(known))))
         members = dict(zip(known, parts[1:], strict=True))
         every = np.arange(len(self))
-        is_unknown = cells.where(lambda w: w and w not in members and w.lower() not in _EVERY_GROUP)
-        for name in cells[is_unknown][:1].texts():
-            listed = ", ".join(map(quote, known[:_MOST_LISTED]))
-            advice = f"the links table has {listed}" if known else _NO_GROUPS
-            cells.refuse(is_unknown, f"unknown group {{}}; {hint(name, known)}{advice}")
-        return [members.get(name, every) for name in cells.texts()]
+
+        def unknown(word: str) -> list[str]:
+            listed = [word] if word in members else _groups_in(word)
+            return [n for n in listed if n not in members and n.lower() not in _EVERY_GROUP]
+
+        for line, word in zip(cells.line.tolist(), cells.texts(), strict=True):
+            for name in unknown(word)[:1]:
+                listed = ", ".join(map(quote, known[:_MOST_LISTED]))
+                advice = f"the links table has {listed}" if known else _NO_GROUPS
+                message = f"unknown group {quote(name)}; {hint(name, known)}{advice}"
+                raise cells.grid.error(message, line)
+        lists = ([word] if word in members else _groups_in(word) or [""] for word in cells.texts())
+        return [reduce(np.union1d, (members.get(name, every) for name in n)) for n in lists]
 
     def seek_groups(self, *naming: Column) -> None:
         """With no column of groups, take the one that has all those that other tables name."""
-        named = {word for cells in naming for word in cells.distinct[1]} - {"", *_EVERY_GROUP}
+        words = (word for cells in naming for word in cells.distinct[1])
+        named = {name for word in words for name in _groups_in(word)} - {*_EVERY_GROUP}
         if named and self.table is not None and "group" not in self.table:
             self.table.seek("group", lambda cells: named <= set(cells.distinct[1]))
             self.groups = Classes.read(self.table["group"], "group")
@@ -199,6 +208,10 @@ class Cells:
     def for_links(self, values: Any) -> Array:
         """Each cell's value, for each of its links."""
         return np.repeat(values, self.demand)
+
+
+def _groups_in(word: str) -> list[str]:
+    return [name for part in word.split(";") if (name := part.strip())]
 
 
 def hint(word: str, known: list[str]) -> str:

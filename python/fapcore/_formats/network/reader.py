@@ -12,6 +12,7 @@ from fapcore._formats.matrix.reader import check_options, matrix_frame
 from fapcore._formats.narrowing import narrowed
 from fapcore._formats.network import listed, neighbour_lists
 from fapcore._formats.network.collected import Collected
+from fapcore._formats.network.devices import release_columns
 from fapcore._formats.network.expansion import Expansion
 from fapcore._formats.network.gathering import Gathered
 from fapcore._formats.network.links import Cells
@@ -54,7 +55,9 @@ def read_network(gathered: Gathered) -> Instance:
     rows = Rows(tables["constraints"], in_network=True) if "constraints" in tables else None
     if tables.keys() >= {"rules", "links"}:
         release_carriers(tables["rules"], tables["links"])
+    repeaters = release_columns(tables.get("rules"), tables["links"]) if "links" in tables else {}
     cells = Cells(tables["links"]) if "links" in tables else Cells(None, _names(tables, frames))
+    cells.repeater_columns = repeaters
     naming = [tables[name] for name in ("rules", "noise") if name in tables]
     cells.seek_groups(*(table[column] for table in naming for column in ("group", "other_group")))
     if "neighbours" not in tables and (lists_of := neighbour_lists.in_links(cells.table)):

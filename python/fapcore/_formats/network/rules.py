@@ -14,6 +14,7 @@ import numpy as np
 from fapcore._files.source import FileError
 from fapcore._formats.constraints.rows import stated_hardness
 from fapcore._formats.network import places
+from fapcore._formats.network.devices import Devices, names_a_column, read_devices
 from fapcore._formats.network.links import Cells
 from fapcore._formats.network.sharing import Values, read_same
 from fapcore._model.product_types import PRODUCT_TYPES
@@ -82,6 +83,8 @@ class Rule:
     weight: float
     falloff: float
     words: str
+    devices: Devices
+    names_victims: bool
 
     @property
     def hard(self) -> bool:
@@ -115,7 +118,8 @@ def read_rules(table: Table, cells: Cells, domains: list[Array] | None) -> list[
     numbers = (column.tolist() for column in (within, amounts, prices, falloff))
     words = [*_wordings(table, types, among, amounts)]
     lines, same = table.rows.line.tolist(), read_same(table, cells.table)
-    columns = zip(lines, types, among, ours, theirs, same, *numbers, words, strict=True)
+    own = read_devices(table, types, cells, domains), other.given.tolist()
+    columns = zip(lines, types, among, ours, theirs, same, *numbers, words, *own, strict=True)
     return [Rule(table.rows, *row) for row in columns]
 
 
@@ -181,7 +185,7 @@ def _words(cells: Column, known: dict[str, str], what: str, listed: str) -> Arra
 def _refuse_stray_cells(table: Table, types: Array, among: Array) -> None:
     is_product = np.isin(types, list(PRODUCT_TYPES))
     of_products = "a product rule holds among everything, a group, or each site"
-    for name in "within", "other_group", "falloff":
+    for name in "within", "falloff":
         message = f"{of_products}, so it takes no {name}; clear the {{}}"
         table[name].refuse(is_product & table[name].given, message)
     table["among"].refuse(
@@ -195,7 +199,7 @@ def _refuse_stray_cells(table: Table, types: Array, among: Array) -> None:
 def _amounts(table: Table, types: Array, domains: list[Array] | None) -> Array:
     gaps, amounts = table["separation"], np.full(len(types), np.nan)
     may_lack = np.isin(types, ["modulo", "guard", "co-channel", "adjacent-channel"])
-    stated = gaps.given | ~may_lack
+    stated = (gaps.given | ~may_lack) & ~names_a_column(gaps)
     amounts[stated] = separations(gaps[stated], domains)
     gaps.refuse(
         (types == "co-channel") & (amounts > 0),
@@ -285,9 +289,12 @@ def _names_in(text: str) -> list[str]:
 def _wordings(table: Table, types: Array, amongs: Array, amounts: Array) -> Iterator[str]:
     """As in "separation 0.4 MHz within a site, in the group mic"."""
     unit, length = unit_of(table.rows.source), units.in_header(table.title("within"))
-    texts = (table[name].texts() for name in ("group", "other_group", "within", "same"))
-    rows = zip(types, amongs, amounts, *texts, strict=True)
-    for words, among, amount, group, other, within, same in rows:
+    named = "group", "other_group", "within", "same", "separation"
+    rows = zip(types, amongs, amounts, *(table[name].texts() for name in named), strict=True)
+    for words, among, amount, group, other, within, same, margin in rows:
+        is_product = words in PRODUCT_TYPES
+        if margin and math.isnan(amount):
+            words += f" by each link's {margin}"
         if words != "co-channel" and not math.isnan(amount):
             has_unit = unit in units.HERTZ and words != "modulo"
             words += f" {amount:.13g}" + (f" {unit.name}" if unit and has_unit else "")
@@ -295,7 +302,8 @@ def _wordings(table: Table, types: Array, amongs: Array, amounts: Array) -> Iter
             words += f" {_AMONG_WORDS[among]}"
         if other and other != group:
             ours = f"the group {group}" if group else "any link"
-            words += f", between {ours} and the group {other}"
+            theirs = "any link" if other == "*" else f"the group {other}"
+            words += f", of {ours} on {theirs}" if is_product else f", between {ours} and {theirs}"
         elif group:
             words += f", in the group {group}"
         if within:

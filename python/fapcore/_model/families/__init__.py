@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fapcore._model.families.channel_pairs import ChannelPairs
+from fapcore._model.families.directed_rules import DirectedRules
 from fapcore._model.families.family import Family
 from fapcore._model.families.modulo import Modulo
 from fapcore._model.families.noise import Noise
@@ -19,6 +20,7 @@ FAMILIES: tuple[type[Family], ...] = (
     PresentFrequencies,
     Products,
     ProductRules,
+    DirectedRules,
     Modulo,
     ChannelPairs,
     Noise,

@@ -47,6 +47,7 @@ class Family(Table):
     frequency_columns: ClassVar[tuple[str, ...]] = ()  # frequencies themselves
     since_version: ClassVar[int] = 1  # of the native format
     is_interference: ClassVar[bool] = True  # else a clean plan may pay for its soft rows
+    is_product: ClassVar[bool] = False  # its rows are on intermodulation
 
     weight: Any
     hard: Any

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,25 +16,13 @@ from fapcore._model.families.family import Family, Spell, Tally
 from fapcore._model.families.products import Products
 from fapcore._model.labels import Label
 from fapcore._model.limits import check_size
+from fapcore._model.product_rule import Hit, Rule
 from fapcore._model.product_types import PRODUCT_TYPES, ProductType
 from fapcore._model.ticks import MAX_TICKS, Array, Scale
 from fapcore._model.violation import Naming, Violation
 
 MOST_LISTED = 10_000  # violations of one rule: a hundred links on one frequency make millions
 _BATCH_PAIRS = 2**15  # of links, scored at once: they stay in the cache
-
-Hit = tuple[tuple[int, ...], int]  # places in a set, the victim's last, and the product's miss
-
-
-class Rule(NamedTuple):
-    """One rule on one set of links."""
-
-    links: Array
-    kind: ProductType
-    distance: int
-    weight: int
-    hard: bool
-    origin: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +44,9 @@ class ProductRules(Family):
     }
     violation_kinds = Products.violation_kinds
     link_columns = ("link",)
-    gap_columns = ("distance",)
+    gap_columns: ClassVar[tuple[str, ...]] = ("distance",)
+    own_columns: ClassVar[tuple[str, ...]] = ("link",)  # in which a rule's rows may differ
+    is_product = True
 
     link: Any
     rule: Any
@@ -69,28 +59,35 @@ class ProductRules(Family):
     def rules(self) -> Iterator[Rule]:
         order = np.argsort(self.rule, kind="stable")
         starts = np.unique(self.rule[order], return_index=True)[1]
-        links, first = self.link[order], self.take(order[starts])
+        first = self.take(order[starts])
         columns = first.transmitters, first.multiple, first.distance, first.weight, first.hard
         for (start, end), (transmitters, multiple, *terms) in zip(
             pairwise([*starts.tolist(), len(self)]), first.rows(*columns), strict=True
         ):
-            yield Rule(links[start:end], ProductType(transmitters, multiple), *terms)
+            rows, kind = order[start:end], ProductType(transmitters, multiple)
+            yield self._rule(rows, Rule(self.link[rows], kind, *terms))
+
+    def _rule(self, rows: Array, plain: Rule) -> Rule:
+        return plain
 
     def tally(self, plan: Array, scale: Scale) -> Tally:
         hard = broken = weight = 0
-        for rule in self._batches:
-            count = _count_hits(plan[rule.links], rule)
+        for rule, count in self._counts(plan):
             hard += count * rule.hard
             broken += count * (not rule.hard)
             weight += count * rule.weight
         return Tally(hard, broken, weight, weight * scale.step)
+
+    def _counts(self, plan: Array) -> Iterator[tuple[Rule, int]]:
+        return ((rule, _count_hits(plan[rule.links], rule)) for rule in self._batches)
 
     @cached_property
     def _batches(self) -> list[Rule]:
         """The binding rules, with the links (sets, links) of those that differ in nothing else."""
         alike = defaultdict(list)
         for rule in self.binding():
-            alike[len(rule.links), rule[1:-1]].append(rule.links)
+            terms = rule.kind, rule.distance, rule.weight, rule.hard
+            alike[len(rule.links), terms].append(rule.links)
         return [
             Rule(np.array(sets[first : first + step]), *terms, 0)
             for (size, terms), sets in alike.items()
@@ -100,11 +97,15 @@ class ProductRules(Family):
 
     def violations(self, plan: Array, naming: Naming) -> Iterator[Violation]:
         for rule in self.binding():
-            find = _hits_of_three if rule.kind.transmitters == 3 else _hits_of_two
             cost = naming.price(rule.weight)
-            for places, miss in islice(find(plan[rule.links], rule), MOST_LISTED):
-                links, gaps = rule.links[list(places)].tolist(), (rule.distance, miss)
+            for places, miss in islice(self.hits(plan[rule.links], rule), MOST_LISTED):
+                links, gaps = rule.links[list(places)].tolist(), (rule.margin_of(places[-1]), miss)
                 yield naming.violation(rule.kind.name, links, gaps, cost, rule.hard, rule.origin)
+
+    @staticmethod
+    def hits(frequencies: Array, rule: Rule) -> Iterator[Hit]:
+        """What one of the rules is charged for, where its links are on these frequencies."""
+        return (_hits_of_three if rule.kind.transmitters == 3 else _hits_of_two)(frequencies, rule)
 
     @classmethod
     def describe(cls, violation: Violation, spell: Spell) -> str:
@@ -130,26 +131,23 @@ class ProductRules(Family):
         super().check(links, scale)
         _, first, rule = np.unique(self.rule, return_index=True, return_inverse=True)
         for name, column in self.columns().items():
-            if name != "link" and (column != column[first][rule]).any():
+            if name not in self.own_columns and (column != column[first][rule]).any():
                 raise InputError(f"the rows of one product rule differ in their {name}")
         for members, kind, *_ in self.rules():
             if PRODUCT_TYPES.get(kind.name) != kind:
                 raise InputError(f"there is no product of the type {kind.name}")
             if len(np.unique(members)) < len(members):
                 raise InputError("a product rule lists a link twice")
-            check_set_size(kind, len(members))
+            self.check_set_size(kind, len(members))
+
+    @staticmethod
+    def check_set_size(kind: ProductType, links: int) -> None:
+        """Refuse a set that is too large for its rule."""
+        check_size(f"links under one {kind.transmitters}-transmitter rule", links)
 
     def binding(self) -> Iterator[Rule]:
         """The rules that a plan can break, and pay for."""
-        for rule in self.rules():
-            enough_links = len(rule.links) > rule.kind.transmitters
-            if enough_links and rule.distance and (rule.hard or rule.weight):
-                yield rule
-
-
-def check_set_size(kind: ProductType, links: int) -> None:
-    """Refuse a set that is too large for its rule."""
-    check_size(f"links under one {kind.transmitters}-transmitter rule", links)
+        return (rule for rule in self.rules() if rule.can_break)
 
 
 def _count_hits(frequencies: Array, rule: Rule) -> int:

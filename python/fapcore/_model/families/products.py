@@ -38,6 +38,7 @@ class Products(GapFamily):
     }
     violation_kinds = tuple(PRODUCT_TYPES)
     link_columns = ("a", "b", "c", "victim")
+    is_product = True
 
     a: Any
     b: Any
@@ -61,7 +62,9 @@ class Products(GapFamily):
     @classmethod
     def describe(cls, violation: Violation, spell: Spell) -> str:
         miss = f"{spell(violation.obtained)} from" if violation.obtained else "on"
-        return f"{formula(violation)} lands {miss} {violation.links[-1]}"
+        *transmitters, victim = violation.links
+        whose = "the input of " * (victim in transmitters)
+        return f"{formula(violation)} lands {miss} {whose}{victim}"
 
     def may_coincide(self) -> set[str]:
         return {"a", "b"}

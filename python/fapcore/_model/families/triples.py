@@ -31,6 +31,7 @@ class Triples(GapFamily):
     }
     violation_kinds = ("intermodulation",)
     link_columns = ("a", "b", "c")
+    is_product = True
 
     a: Any
     b: Any

@@ -10,12 +10,11 @@ import numpy as np
 from fapcore._compile.compiled import CompiledProblem
 from fapcore._errors import InputError
 from fapcore._model.families import FAMILIES
-from fapcore._model.families.product_rules import ProductRules
 from fapcore._model.serving import UNSERVED, fixed_links
 from fapcore._model.ticks import Array, to_ticks
 
 _LARGEST_LOSS = 2.0**59  # the kernels' sums then stay clear of 64 bits
-_UP_TO_TWO_LINKS = [f for f in FAMILIES if len(f.link_columns) <= 2 and f is not ProductRules]
+_UP_TO_TWO_LINKS = [f for f in FAMILIES if len(f.link_columns) <= 2 and not f.is_product]
 
 
 class Retuning(NamedTuple):
